@@ -1,4 +1,4 @@
-"""Holds what mddg says about a `Trial` to brute force or to the reference counters."""
+"""Holds what mddg says about a `Trial` to brute force or to the reference counters and solver."""
 
 import collections
 import contextlib
@@ -13,6 +13,7 @@ import brute_force
 import numpy as np
 import pytest
 from reference_counters import MODULUS, TooWide, direct_count, eliminated_count, eliminated_minimum
+from reference_solver import CpSat
 
 import mddg
 from mddg.compiler.lowering import lower
@@ -28,7 +29,7 @@ _solutions = functools.lru_cache(1)(brute_force.solutions)
 
 
 def verify(trial, *, thorough=False, time_limit=None):
-    """If `thorough`, also through a method that builds no diagram and through a written format."""
+    """If `thorough`, also by a method that builds no diagram, and through a written format or CP-SAT."""
     network, model = trial.build()
     diagram = trial.compile(network, time_limit)
     diagram.check()
@@ -38,6 +39,8 @@ def verify(trial, *, thorough=False, time_limit=None):
             diagram = mddg.load(Path(folder, "trial.mddg"))
     (_verify_mid_sized if model else _verify_small)(trial, network, model, diagram)
     if thorough:
+        if model:
+            verify_by_cp_sat(trial.rng("CP-SAT"), model, diagram)
         with trial.settings():
             if not trial.is_projected:
                 _verify_methods(trial.rng("methods"), network, diagram.count(), time_limit)
@@ -134,6 +137,36 @@ def _verify_mid_sized(trial, network, model, diagram):
             with contextlib.suppress(TooWide):
                 by_position = [list(own.values()) for own in costs.values()]
                 assert best.value == eliminated_minimum(sizes, stated, by_position)
+
+
+def verify_by_cp_sat(rng, model, diagram):
+    """The values of a mid-sized network are their own positions."""
+    solver = CpSat(model.sizes, itertools.chain.from_iterable(model.arrays))
+    index = {name: model.network[name].index for name in diagram.variables}
+
+    def numbered(by_name):
+        return {index[name]: [*own] for name, own in by_name.items()}
+
+    given = _condition(rng, diagram) if rng.random() < 0.5 else {}
+    part, costs = diagram.condition(given), _costs(rng, diagram)
+    best = solver.minimum(numbered(given), numbered({name: own.values() for name, own in costs.items()}))
+    assert bool(part.count()) == bool(best)
+    if not best:
+        return
+    assert part.optimize(costs).value == best[0]
+    names, valid = rng.sample(list(index), len(index)), part.valid_domains()
+    for name in names[:3]:
+        invalid = set(given.get(name, diagram.variables[name])).difference(valid[name])
+        assert not solver.is_satisfiable(numbered(given | {name: invalid}))
+        for value in rng.sample(valid[name], min(len(valid[name]), 2)):
+            assert solver.is_satisfiable(numbered(given | {name: [value]}))
+    while part.count() > 200:
+        name = names.pop()
+        part = diagram.condition(given := given | {name: [best[1][index[name]]]})
+    # Too many solutions may differ only in what is projected away.
+    with contextlib.suppress(TooWide):
+        found = solver.solutions(numbered(given), index.values())
+        assert part.count() == len(found) and set(_rows(part.solutions())) == found
 
 
 def _verify_projection(trial, network, part, given):

@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 
 import pytest
-from agreement import verify
+from agreement import verify, verify_by_cp_sat
 from compiler_trials import ALL_HEURISTICS, THRESHOLDS, Trial, random_trial, shrunk
 from random_networks import KINDS
 
@@ -34,6 +34,14 @@ def test_narrow_mid_sized_networks_agree_with_bucket_elimination(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_tangled_mid_sized_networks_agree_with_d4(seed):
     verify(random_trial("tangled", seed))
+
+
+@pytest.mark.parametrize("family", ["narrow", "tangled"])
+@pytest.mark.parametrize("seed", range(200, 206))
+def test_mid_sized_networks_agree_with_cp_sat(family, seed):
+    trial = random_trial(family, seed, heuristic="auto")
+    network, model = trial.build()
+    verify_by_cp_sat(trial.rng("CP-SAT"), model, trial.compile(network))
 
 
 @pytest.mark.parametrize("family", ["narrow", "tangled"])
