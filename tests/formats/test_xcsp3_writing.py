@@ -28,7 +28,8 @@ def costed_solutions(network, names):
 def assert_reads_back(network):
     text = written(network)
     again = mddg.read(io.StringIO(text))
-    assert list(statement(again).projection or again.variables) == list(network.variables)
+    shown = list(statement(again).projection or again.variables)
+    assert shown[: len(network.variables) if statement(again).cost_terms else None] == list(network.variables)
     assert costed_solutions(again, network.variables) == costed_solutions(network, network.variables), text
     assert statement(again).maximize == statement(network).maximize
     return text
@@ -73,7 +74,16 @@ def test_objectives_and_cost_tables_read_back(default):
     x, colour = network.variable("x", range(3)), network.variable("colour", ["red", "blue"])
     network.maximize(3 * x - (colour == "red") + 7)
     network.add_costs([x, colour], {(0, "red"): 5, (1, "blue"): -2, (2, "red"): None}, default=default)
-    assert_reads_back(network)
+    again = mddg.compile(mddg.read(io.StringIO(assert_reads_back(network))))
+    costs = [brute_force.cost(network, row) for row in brute_force.assignments(network)]
+    assert [best.value for best in again.ranked()] == sorted(costs, reverse=True)
+
+
+def test_a_constant_in_the_objective_stays_out_of_the_solutions_read_back():
+    network = mddg.Network()
+    network.minimize(network.variable("x", range(3)) + 7)
+    best = mddg.compile(mddg.read(io.StringIO(written(network)))).optimize()
+    assert (best.value, best.solution) == (7, {"x": 0})
 
 
 def test_weights_are_dropped_with_a_warning_and_their_zeros_still_forbid():

@@ -84,10 +84,14 @@ class Names:
             words += [f"{run[0]}..{run[-1]}"] if len(run) > 2 else list(map(str, run))
         return " ".join(words + [self.of_value(value) for value in listed if isinstance(value, str)])
 
-    def declarations(self, projection: list[str] | None) -> list[str]:
-        """The lines of <variables>. Call it last, when every variable has been added."""
+    def declarations(self, projection: list[str] | None, objective: str) -> list[str]:
+        """The lines of <variables>. Call it last, when every variable has been added.
+
+        Added variables are projected away when the file is read back, unless that would lose the objective.
+        """
         lines = list(self._declarations())
-        if projection is None and self._added:
+        added = {variable.name for variable in self._added if len(variable.values) > 1}
+        if projection is None and self._added and added.isdisjoint(_IDENTIFIER.findall(objective)):
             projection = [variable.name for variable in self._declared]
         note = Aliases(self._aliases.variables, self._aliases.symbols, projection).note()
         opening = "<variables>" if note is None else f"<variables note={quoteattr(note)}>"

@@ -37,7 +37,7 @@ def write(network: Network, out: TextIO) -> None:
     body = list(_constraint_lines(constraints, names, spell))
     objective = _objective(costs, said.maximize, names, spell)
     body += [tag("intension", definition) for definition in spell.definitions]
-    lines = [*names.declarations(said.projection), *_section("constraints", body)]
+    lines = [*names.declarations(said.projection, objective or ""), *_section("constraints", body)]
     if objective:
         lines += _section("objectives", [objective])
     out.write(f'<instance format="XCSP3" type="{"COP" if objective else "CSP"}">\n')
