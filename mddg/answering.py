@@ -6,14 +6,13 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING
 
-import mddg
 from mddg.compiler.driver import Heuristic
 from mddg.compiler.methods.counting import COUNTERS
 from mddg.compiler.methods.remainder import is_own, propagated
 from mddg.compiler.methods.running import Task
 from mddg.compiler.methods.solving import SOLVERS
 from mddg.compiler.watch import Progress, Watch
-from mddg.compiling import check_network, settings_of
+from mddg.compiling import check_network, compile_whole, settings_of
 from mddg.errors import InputError, LimitReached, MemoryLimitReached, NoSolution, suggestion
 from mddg.network import Network
 from mddg.network.expressions import Value
@@ -59,36 +58,30 @@ def count(
     if method in COUNTERS and (is_steered or is_in_parts):
         option = "a cluster or a checkpoint" if is_in_parts else "a heuristic or an ablation"
         raise InputError(f"{option} goes with the method 'compile', not with {method!r}")
+    watch = Watch(time_limit, memory_limit, progress)
     if is_in_parts:
         from mddg.compiler.cubes.driver import Request, count_in_parts
 
-        with Watch(time_limit, memory_limit, progress) as watch:
+        with watch:
             return count_in_parts(Request(network, project, heuristic, settings, executor, checkpoint), watch)
     if project is not None and not isinstance(project, str) and isinstance(project, Iterable):
         project = list(project)
     shown = statement(network).projection if project is None else project
     is_projected = shown is not None and shown != list(network.variables)
     bound = 0
-    with Watch(time_limit, memory_limit, progress) as watch:
-        if method in ("auto", "compile"):
-            try:
-                return mddg.compile(
-                    network,
-                    heuristic=heuristic,
-                    threads=threads,
-                    time_limit=time_limit,
-                    memory_limit=memory_limit,
-                    project=project,
-                    progress=progress,
-                    cache=cache,
-                    remove_universal=remove_universal,
-                ).count()
-            except MemoryLimitReached as limit:
-                if method == "compile" or is_projected or is_steered:
-                    raise
-                method, bound = "ebtd", limit.lower_bound
-        elif is_projected:
-            raise InputError(f"the method {method!r} cannot count a projection: use 'compile'")
+    if method not in COUNTERS:
+        try:
+            with watch:
+                diagram = compile_whole(network, project, heuristic, settings, watch)
+                watch.job = None  # frees the engine before the sweep
+                return diagram.count()
+        except MemoryLimitReached as limit:
+            if method == "compile" or is_projected or is_steered:
+                raise
+            method, bound = "ebtd", limit.lower_bound
+    elif is_projected:
+        raise InputError(f"the method {method!r} cannot count a projection: use 'compile'")
+    with watch:
         try:
             remainder = propagated(network, watch)
             return COUNTERS[method](Task(remainder, watch), decomposition) if remainder else 0

@@ -52,16 +52,21 @@ def compile(
     """
     check_network(network)
     settings = settings_of(threads, cache, remove_universal)
-    if executor is not None or checkpoint is not None:
+    with Watch(time_limit, memory_limit, progress) as watch:
+        if executor is None and checkpoint is None:
+            return compile_whole(network, project, heuristic, settings, watch)
         from mddg.compiler.cubes.driver import Request, compile_in_parts
 
-        with Watch(time_limit, memory_limit, progress) as watch:
-            request = Request(network, project, heuristic, settings, executor, checkpoint)
-            return Diagram(*compile_in_parts(request, watch))
+        request = Request(network, project, heuristic, settings, executor, checkpoint)
+        return Diagram(*compile_in_parts(request, watch))
+
+
+def compile_whole(
+    network: Network, project: Iterable[str] | None, heuristic: Heuristic, settings: Settings, watch: Watch
+) -> Diagram:
     planner = planner_of(heuristic, network)
-    with Watch(time_limit, memory_limit, progress) as watch:
-        flat, legend = lower(network, project, watch.tick)
-        return Diagram(compile_flat(flat, planner, settings, watch), legend)
+    flat, legend = lower(network, project, watch.tick)
+    return Diagram(compile_flat(flat, planner, settings, watch), legend)
 
 
 def check_network(network: Network) -> None:
