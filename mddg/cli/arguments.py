@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Callable
+
+from mddg.cli.deadline import Deadline
 
 
 def integer(least: int, most: float = math.inf) -> Callable[[str], int]:
@@ -20,13 +22,11 @@ def integer(least: int, most: float = math.inf) -> Callable[[str], int]:
     return parse
 
 
-def seconds(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
+def add_limits(group: _ActionsContainer) -> None:
+    group.add_argument(
+        "--time-limit", type=Deadline, metavar="S", help="stop after S seconds, reading included"
+    )
+    group.add_argument("--memory-limit", metavar="SIZE", help="stop the search at SIZE, such as 500M or 2G")
 
 
 def add_json(parser: ArgumentParser) -> None:

@@ -12,9 +12,9 @@ from mddg.queries.magnitudes import log10
 
 
 def print_result(options: Namespace) -> None:
-    model = read_files(options)
-    weights = read_weights(options, model)
     try:
+        model = read_files(options)
+        weights = read_weights(options, model)
         diagram = conditioned_diagram(model, options)
     except (LimitReached, KeyboardInterrupt):
         print("s UNKNOWN")

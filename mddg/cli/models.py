@@ -9,9 +9,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import mddg
-from mddg.cli.arguments import add_json, integer, seconds
+from mddg.cli.arguments import add_json, add_limits, integer
 from mddg.cli.conditions import Domains, add_given, conditions_of
-from mddg.compiled import Diagram, load, loads
+from mddg.cli.deadline import Deadline
+from mddg.cli.output import report
+from mddg.compiled import Diagram, legend_of, load, loads
 from mddg.diagram.storage import MAGIC
 from mddg.errors import InputError, suggestion
 
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 def add_files(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE... [options]"
+    parser.set_defaults(time_limit=Deadline())
     parser.add_argument(
         "files",
         nargs="+",
@@ -34,8 +37,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     group.add_argument(
         "--project", action="append", metavar="VARS", help="restrict solutions to these variables: a,b,c"
     )
-    group.add_argument("--time-limit", type=seconds, metavar="S", help="stop compiling after S seconds")
-    group.add_argument("--memory-limit", metavar="SIZE", help="stop compiling at SIZE, such as 500M or 2G")
+    add_limits(group)
     group.add_argument("--threads", type=integer(1, 256), metavar="N", help="default: the cores, at most 8")
     group.add_argument(
         "--cluster", metavar="ADDRESS", help="use the workers of this Dask scheduler; `local` starts some"
@@ -62,7 +64,11 @@ def add_query_flags(parser: ArgumentParser) -> None:
 
 
 def read_files(options: Namespace) -> Network | Diagram:
-    files = options.files
+    with options.time_limit.while_reading():
+        return _read(options.files)
+
+
+def _read(files: list[str]) -> Network | Diagram:
     if len(files) == 1 and _starts_as_diagram(files[0]):
         return load(files[0])
     from mddg.formats.reading import is_saved_diagram
@@ -122,7 +128,25 @@ def compiled(model: Network | Diagram, options: Namespace) -> Diagram:
             raise InputError("--project needs the model: this diagram is already compiled", options.files[0])
         return model
     with compile_options(model, options) as keywords:
-        return mddg.compile(model, **keywords)
+        diagram = mddg.compile(model, **keywords)
+    _warn_of_losses(model, diagram)
+    return diagram
+
+
+def _warn_of_losses(network: Network, diagram: Diagram) -> None:
+    """Without its weights, a projected Bayesian network would pass off plain shares as posteriors."""
+    from mddg.network.network import statement
+
+    said, legend = statement(network), legend_of(diagram)
+    if len(legend.names) < len(network.variables):
+        if (said.cost_terms or said.cost_tables) and legend.objective is None:
+            report(
+                "warning: the objective is left out, since it depends on variables that are projected away"
+            )
+        if said.weight_tables and legend.weights is None:
+            report(
+                "warning: the weights are left out, since they depend on variables that are projected away"
+            )
 
 
 @contextmanager
@@ -133,11 +157,15 @@ def compile_options(network: Network, options: Namespace) -> Iterator[dict[str, 
 
     heuristic = named_variables(options.order, network) or options.heuristic
     project = named_variables(options.project, network)
-    with connected(options) as client, live_progress() as progress:
+    with (
+        connected(options) as client,
+        live_progress() as progress,
+        options.time_limit.handed_over() as seconds,
+    ):
         yield {
             "heuristic": heuristic,
             "threads": options.threads,
-            "time_limit": options.time_limit,
+            "time_limit": seconds,
             "memory_limit": options.memory_limit,
             "project": project,
             "progress": progress,

@@ -13,7 +13,7 @@ bdh, bdh-br    btd with clusters merged during the search, by the rule Br+vp or 
 from argparse import ArgumentParser, Namespace
 
 import mddg
-from mddg.cli.arguments import add_json, seconds
+from mddg.cli.arguments import add_json, add_limits
 from mddg.cli.conditions import add_given
 from mddg.cli.methods import add_method
 from mddg.cli.models import add_files, read_network
@@ -25,8 +25,7 @@ from mddg.errors import NoSolution
 def configure(parser: ArgumentParser) -> None:
     add_files(parser)
     add_json(parser)
-    parser.add_argument("--time-limit", type=seconds, metavar="S", help="stop searching after S seconds")
-    parser.add_argument("--memory-limit", metavar="SIZE", help="stop searching at SIZE, such as 500M or 2G")
+    add_limits(parser)
     add_method(parser, "auto", "mac, btd, btd-restarts, bdh or bdh-br")
     add_given(parser)
 
@@ -34,12 +33,12 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     network = read_network(options)
     try:
-        with live_progress() as progress:
+        with live_progress() as progress, options.time_limit.handed_over() as seconds:
             solution = mddg.solve(
                 network,
                 method=options.method,
                 decomposition=options.decomposition,
-                time_limit=options.time_limit,
+                time_limit=seconds,
                 memory_limit=options.memory_limit,
                 progress=progress,
             )

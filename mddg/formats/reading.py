@@ -38,6 +38,8 @@ def format_of(source: Source) -> str:
     for name, module in READERS.items():
         if importlib.import_module(module).recognises(source):
             return name
+    if ".evid" in source.name:
+        raise InputError("evidence is not part of a model: give it with --evidence", source.name)
     raise InputError(f"unknown format: the known ones are {', '.join(READERS)}", source.name)
 
 

@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from command_line import CAMPER, PAPER, refused, run, start
+from command_line import CAMPER, EXAMPLES, PAPER, refused, run, start
 
 import mddg
 from mddg.cli import COMMANDS
@@ -119,16 +119,30 @@ def test_a_limit_is_status_3_and_spares_the_earlier_file(hard, saved):
     before = saved.read_bytes()
     result = run("compile", hard, "-o", saved, "--time-limit", 0.1)
     assert (result.status, result.out) == (3, "")
-    assert "time limit" in result.err
+    assert "the time limit of 0.1 s was reached" in result.err
     assert saved.read_bytes() == before
     assert sorted(path.name for path in saved.parent.iterdir()) == ["hard.cnf", "paper.mddg"]
+
+
+@posix_only
+@pytest.mark.parametrize("command", ["count", "solve"])
+def test_the_time_limit_stops_a_read_that_never_ends(command):
+    with start(command, "-", "--time-limit", 0.2) as process:
+        assert (process.wait(60), process.stdout.read()) == (3, b"")
+        assert b"the time limit of 0.2 s was reached while reading" in process.stderr.read()
+
+
+def test_a_projection_says_what_it_leaves_out():
+    assert "the objective is left out" in run("info", CAMPER, "--project", "engine").err
+    assert "the weights are left out" in run("marginals", EXAMPLES / "diagnosis.bif", "--project", "flow").err
+    assert run("info", PAPER, "--project", "X1").err == ""
 
 
 def test_a_lower_bound_is_marked_and_is_never_where_a_count_would_be(monkeypatch):
     def stop(*_, **__):
         raise mddg.LimitReached("the memory limit was reached", 10**5000)
 
-    monkeypatch.setattr(mddg, "compile", stop)
+    monkeypatch.setattr(mddg, "count", stop)
     result = run("count", PAPER, "--method", "compile", "--json")
     assert (result.status, result.out) == (3, "")
     assert f"lower bound, not the count: there are at least 1{'0' * 5000} solutions" in result.err
