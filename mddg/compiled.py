@@ -248,7 +248,7 @@ def legend_of(diagram: Diagram) -> Legend:
 
 
 def overview(diagram: Diagram, costs: GivenCosts | None = None) -> Overview:
-    """Counts, shares and cost ranges for every value, without the cost of building dicts."""
+    """The count, and shares and cost ranges for every value, without the cost of building dicts."""
     return survey(diagram._space, costs)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from mddg.errors import NoSolution
 from mddg.queries.counting import counts
 from mddg.queries.goals import GivenCosts
@@ -17,26 +19,27 @@ from mddg.queries.weighting import marginals, read_weights
 
 @dataclass(frozen=True)
 class Overview:
-    """Shares follow the model's weights. Without costs, the last three are None; so are dead values'."""
+    """Shares follow the model's weights. A dead value has None, and without costs so do the last three."""
 
     count: int
-    counts: list[int]
-    shares: Sequence[float | Fraction]
+    shares: Sequence[float | Fraction | None]
     low: list[Weight | None] | None = None
     high: list[Weight | None] | None = None
     cost_range: tuple[Weight, Weight] | None = None
 
 
 def survey(space: Space, costs: GivenCosts | None) -> Overview:
-    legend = space.prepared.legend
-    total, *parts = counts(space.prepared, space.mask, by_literal=True)
-    shares: Sequence[float | Fraction]
+    (total,), size = counts(space.prepared, space.mask), space.vocabulary.size
+    shares: list[float | Fraction | None]
     try:
-        shares = marginals(space, read_weights(space.prepared, None))
+        shares = list(marginals(space, read_weights(space.prepared, None)))
     except NoSolution:
-        shares = [0.0] * len(parts)
-    if costs is None and legend.objective is None:
-        return Overview(total, parts, shares)
-    (least, *low), (greatest, *high) = Extremes.of(space, costs).ranges(space, len(parts))
+        shares = [0.0] * size
+    # A share of 0 does not tell: the value may weigh nothing, or be too rare for a float.
+    for dead in np.flatnonzero(~space.valid_literals()).tolist():
+        shares[dead] = None
+    if costs is None and space.prepared.legend.objective is None:
+        return Overview(total, shares)
+    (least, *low), (greatest, *high) = Extremes.of(space, costs).ranges(space, size)
     overall = None if least is None or greatest is None else (least, greatest)
-    return Overview(total, parts, shares, low, high, overall)
+    return Overview(total, shares, low, high, overall)

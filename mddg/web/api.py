@@ -108,7 +108,7 @@ def _export(configurator: Configurator, question: messages.ExportQuestion) -> Re
         # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
         return Response(text.getvalue().encode("utf-8-sig"), media_type="text/csv")
     state = configurator.state(question.choices)
-    content = {"model": configurator.title, "count": state["count"], "cost": state["cost"]}
+    content = {"model": configurator.title, "count": state["count"], "cost_range": state["cost_range"]}
     for kind in ("chosen", "forced", "open"):
         named = (name for name in domains if status[name] == kind)
         content[kind] = {name: domains[name] if kind == "open" else domains[name][0] for name in named}

@@ -37,7 +37,9 @@ class Configurator:
         self.costs = costs
         self.variables = diagram.variables
         ends = itertools.accumulate(map(len, self.variables.values()), initial=0)
-        self._columns = list(itertools.starmap(slice, itertools.pairwise(ends)))
+        self._columns = dict(
+            zip(self.variables, itertools.starmap(slice, itertools.pairwise(ends)), strict=True)
+        )
         # Wrong costs are refused now, not at the first request.
         self.state({})
 
@@ -59,17 +61,15 @@ class Configurator:
     def state(self, choices: Choices) -> dict[str, object]:
         """The fields of `messages.State`."""
         seen = overview(self.under(choices), self.costs)
-        pairs = zip(plain(seen.shares), seen.counts, strict=True)
-        shares = [share if count else None for share, count in pairs]
-        costs = None
+        cost_ranges = None
         if seen.low is not None and seen.high is not None:
             ranges = zip(plain(seen.low), plain(seen.high), strict=True)
-            costs = self._by_variable([None if pair[0] is None else pair for pair in ranges])
+            cost_ranges = self._by_variable([None if pair[0] is None else pair for pair in ranges])
         return {
             "count": digits(seen.count),
-            "shares": self._by_variable(shares),
-            "cost": seen.cost_range and plain(seen.cost_range),
-            "costs": costs,
+            "shares": self._by_variable(plain(seen.shares)),
+            "cost_range": seen.cost_range and plain(seen.cost_range),
+            "cost_ranges": cost_ranges,
         }
 
     def explain(self, choices: Choices, name: str, value: Value) -> Explanation:
@@ -81,5 +81,5 @@ class Configurator:
         """A session would check each choice in turn, which takes seconds for a finished product."""
         return Space(Prepared(*contents(self.diagram)))
 
-    def _by_variable(self, entries: list[_Entry]) -> dict[str, list[_Entry]]:
-        return dict(zip(self.variables, map(entries.__getitem__, self._columns), strict=True))
+    def _by_variable(self, entries: Sequence[_Entry]) -> dict[str, Sequence[_Entry]]:
+        return {name: entries[columns] for name, columns in self._columns.items()}

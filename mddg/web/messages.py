@@ -79,8 +79,8 @@ class State(BaseModel):
 
     count: Digits
     shares: dict[str, list[float | None]] = Field(description="Of the solutions left, or of their weight")
-    cost: Range | None
-    costs: dict[str, list[Range | None]] | None
+    cost_range: Range | None
+    cost_ranges: dict[str, list[Range | None]] | None
 
 
 class Explanation(BaseModel):

@@ -21,8 +21,8 @@ def assert_shows(session, case):
         assert session.cost_range() == cost_range(case.solutions)
     flat, columns = overview(session.diagram), case.diagram.columns
     assert (flat.count, flat.cost_range) == (len(case.solutions), cost_range(case.solutions))
-    assert flat.counts == [len(case.having(*column)) for column in columns]
-    assert flat.shares == pytest.approx([count / max(flat.count, 1) for count in flat.counts])
+    counts = [len(case.having(*column)) for column in columns]
+    assert flat.shares == [pytest.approx(count / flat.count) if count else None for count in counts]
     assert list(zip(flat.low, flat.high, strict=True)) == [ranges[x][v] or (None, None) for x, v in columns]
 
 

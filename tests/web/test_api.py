@@ -61,13 +61,13 @@ def test_the_state_agrees_with_brute_force(client, choices):
         spelled = set(words)
         left = [solution for solution in left if str(solution[name]) in spelled]
     state = ask(client, "state", choices=choices)
-    assert (state["count"], state["cost"]) == (str(len(left)), price_range(left))
+    assert (state["count"], state["cost_range"]) == (str(len(left)), price_range(left))
     for name, variable in NET.variables.items():
         parts = [[solution for solution in left if solution[name] == value] for value in variable.values]
         assert state["shares"][name] == pytest.approx(
             [len(part) / len(left) if part else None for part in parts]
         )
-        assert state["costs"][name] == list(map(price_range, parts))
+        assert state["cost_ranges"][name] == list(map(price_range, parts))
 
 
 def test_a_value_too_rare_for_a_double_is_still_available_and_the_count_exact():
@@ -112,7 +112,7 @@ def test_pages_make_up_all_solutions(client):
 
 def test_given_costs_replace_the_models(diagram):
     client = TestClient(create_app(diagram, costs={"gears": 0.5}))
-    assert ask(client, "state")["cost"] == [0.5, 5.5]
+    assert ask(client, "state")["cost_range"] == [0.5, 5.5]
     with pytest.raises(mddg.InputError, match="gears"):
         create_app(diagram, costs={"gear": 1})
 
@@ -124,7 +124,7 @@ def test_exact_costs_and_weights_travel_as_numbers():
     net.add_weights([coin], {"heads": Fraction(1, 4), "tails": Fraction(3, 4)})
     client = TestClient(create_app(mddg.compile(net)))
     state = ask(client, "state")
-    assert (state["shares"], state["cost"]) == ({"coin": [0.25, 0.75]}, [0, 2.5])
+    assert (state["shares"], state["cost_range"]) == ({"coin": [0.25, 0.75]}, [0, 2.5])
     assert ask(client, "optimum", maximize=True)["value"] == 2.5
 
 

@@ -67,13 +67,13 @@ export class Card {
       this.#rows.set(position, element("button", { className: "value", onclick }, element("i", {}), ...parts));
     }
     const row = this.#rows.get(position);
-    const { shares, cost, costs } = this.#view.state;
+    const { shares, cost_range: overall, cost_ranges: ranges } = this.#view.state;
     const share = shares[name][position];
-    const range = costs?.[name][position];
+    const range = ranges?.[name][position];
     const best = this.#view.maximize ? 1 : 0;
     const isOpen = state === "open";
     const [, , effectPart, sharePart] = row.children;
-    effectPart.textContent = isOpen && range ? difference(range[best] - cost[best]) : "";
+    effectPart.textContent = isOpen && range ? difference(range[best] - overall[best]) : "";
     sharePart.textContent = isOpen ? percentage(share) : "";
     row.dataset.state = state;
     row.style.setProperty("--share", isOpen ? share : 0);

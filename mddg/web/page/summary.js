@@ -25,8 +25,8 @@ export function showSummary({ choices, state, status, canUndo }, retract) {
   const open = [...status.values()].filter((kind) => kind === "open").length;
   byId("count").replaceChildren(...count(state.count));
   byId("count").title = state.count;
-  byId("price").hidden = !state.cost;
-  if (state.cost) byId("price-range").textContent = span(state.cost);
+  byId("price").hidden = !state.cost_range;
+  if (state.cost_range) byId("price-range").textContent = span(state.cost_range);
 
   Object.assign(byId("progress"), { max: status.size || 1, value: status.size - open });
   byId("settled").textContent =
