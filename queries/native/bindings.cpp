@@ -7,6 +7,7 @@
 #include "mddg/native/arrays.hpp"
 #include "queries/native/checker.hpp"
 #include "queries/native/counter.hpp"
+#include "queries/native/covering.hpp"
 #include "queries/native/enumerator.hpp"
 #include "queries/native/objects.hpp"
 #include "queries/native/ranking.hpp"
@@ -151,6 +152,13 @@ void bind_circuit(nb::module_ module) {
       .def("support",
            [](const C& c, Masks masks, bool by_literal, unsigned threads) {
              return to_array(without_gil([&] { return support(c, c.ask(masks, by_literal, threads)); }));
+           })
+      .def("covering_solution",
+           [](const C& c, Masks mask, const ArrayIn<Literal>& choices, Masks uncovered,
+              const ArrayIn<double>& urgency) {
+             return to_array(without_gil([&] {
+               return covering_solution(c, view(mask), view(choices), table(uncovered), view(urgency));
+             }));
            })
       .def("count",
            [](const C& c, Masks masks, bool by_literal, unsigned threads) -> List<int> {
