@@ -39,9 +39,9 @@ class Diagram:
         self._space = Space(Prepared(graph, legend))
 
     @property
-    def variables(self) -> dict[str, tuple[Value, ...]]:
+    def variables(self) -> Mapping[str, tuple[Value, ...]]:
         """Each variable's declared values, whatever the conditions."""
-        return dict(zip(self._space.vocabulary.names, self._space.vocabulary.domains, strict=True))
+        return self._space.vocabulary.variables
 
     @property
     def columns(self) -> tuple[tuple[str, Value], ...]:

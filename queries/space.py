@@ -25,7 +25,7 @@ class Prepared:
     def __init__(self, graph: Graph, legend: Legend) -> None:
         self.graph = graph
         self.legend = legend
-        self.vocabulary = Vocabulary(legend)
+        self.vocabulary = Vocabulary(legend, graph.value_start)
         self._derived: dict[Hashable, Any] = {}
 
     @cached_property

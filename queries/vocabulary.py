@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -23,13 +24,23 @@ ValueArray: TypeAlias = NDArray[np.int64 | np.object_]
 
 
 class Vocabulary:
-    def __init__(self, legend: Legend) -> None:
+    def __init__(self, legend: Legend, value_start: Indices) -> None:
         self.names = legend.names
         self.domains = legend.domains
-        self.start = [0, *itertools.accumulate(map(len, legend.domains))]
-        self.size = self.start[-1]
+        self._start = value_start[: len(legend.names) + 1]
+        self.size = int(self._start[-1])
         self._legend = legend
         self._positions: dict[int, dict[Value, int]] = {}  # by the identity of a domain, which many share
+
+    @cached_property
+    def start(self) -> list[int]:
+        """The first literal of each variable, and then `size`."""
+        start: list[int] = self._start.tolist()
+        return start
+
+    @cached_property
+    def variables(self) -> Mapping[str, tuple[Value, ...]]:
+        return MappingProxyType(dict(zip(self.names, self.domains, strict=True)))
 
     @cached_property
     def values(self) -> tuple[Value, ...]:

@@ -33,6 +33,7 @@ def run(options: Namespace) -> None:
     costs = read_objective(options, model) if options.optimal else None
     diagram = conditioned_diagram(model, options)
     if options.optimal and diagram.count():
+        diagram.optimize(costs, maximize=options.maximize)  # says why, if a bound leaves nothing
         diagram = diagram.optimal(costs, maximize=options.maximize)
     count = diagram.count()
     if options.offset >= count:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -34,12 +34,13 @@ def _require(condition: object, otherwise: str) -> None:
 
 def _check_variables(graph: Graph, legend: Legend) -> None:
     visible = len(legend.names)
-    _require(set(map(type, legend.names)) <= {str}, "a name is not a string")
-    _require(len(set(legend.names)) == visible, "two variables have the same name")
+    _require(_are_strings(legend.names), "a name is not a string")
+    _require(_are_distinct(legend.names), "two variables have the same name")
     _require(len(legend.domains) == visible < len(graph.value_start), "it does not match the variables")
-    sizes = np.diff(graph.value_start[: visible + 1]).tolist()
-    _require(list(map(len, legend.domains)) == sizes, "a domain has the wrong size")
-    for domain in _distinct(legend.domains):
+    domains = _distinct(legend.domains)
+    sizes = [*map(len, domains if len(domains) == 1 else legend.domains)]
+    _require((np.diff(graph.value_start[: visible + 1]) == sizes).all(), "a domain has the wrong size")
+    for domain in domains:
         _require(set(map(type, domain)) <= {int, str}, "a value is neither an integer nor a string")
         _require(len(set(domain)) == len(domain), "a domain repeats a value")
     _require(
@@ -48,7 +49,22 @@ def _check_variables(graph: Graph, legend: Legend) -> None:
     )
 
 
-def _distinct(domains: tuple[tuple[Value, ...], ...]) -> Iterable[tuple[Value, ...]]:
+def _are_strings(names: tuple[str, ...]) -> bool:
+    """Joining is several times as fast as asking each for its type."""
+    try:
+        "".join(names)
+    except TypeError:
+        return False
+    return True
+
+
+def _are_distinct(names: tuple[str, ...]) -> bool:
+    """A set of many names costs more than the rest of loading, so it is built only if two hashes agree."""
+    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    return bool((hashes[1:] != hashes[:-1]).all()) or len(set(names)) == len(names)
+
+
+def _distinct(domains: tuple[tuple[Value, ...], ...]) -> Collection[tuple[Value, ...]]:
     """By identity. Thousands of variables often share one domain."""
     if domains and all(map(operator.is_, domains, itertools.repeat(domains[0]))):
         return domains[:1]

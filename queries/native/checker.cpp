@@ -76,7 +76,7 @@ class Checker {
   void draw_keys() {
     thread_local Random random(std::uint64_t(std::random_device{}()) << 32 | std::random_device{}());
     owner_.resize(g_.literals());
-    seen_at_.resize(g_.literals());
+    keys_.reserve(g_.variables());
     for (std::size_t x = 0; x < g_.variables(); ++x) {
       keys_.push_back(random.next());
       std::fill(owner_.begin() + g_.value_start[x], owner_.begin() + g_.value_start[x + 1], int(x));
@@ -142,6 +142,7 @@ class Checker {
   }
 
   void check_disjoint(Node node) {
+    seen_at_.resize(g_.literals());
     for (Index e = g_.node_start[node]; e < g_.node_start[node + 1]; ++e)
       for (Literal literal : g_.set(g_.edge_values[e]))
         if (std::exchange(seen_at_[literal], node) == node)
