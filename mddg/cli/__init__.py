@@ -129,7 +129,7 @@ def _answer_without_command(arguments: list[str]) -> NoReturn:
 
 def _stopped(reason: str, lower_bound: int | None, status: int) -> int:
     report(f"stopped: {reason}")
-    if lower_bound:
+    if lower_bound is not None:
         report(f"lower bound, not the count: there are at least {digits(lower_bound)} solutions")
     return status
 

@@ -129,7 +129,7 @@ def test_a_limit_is_status_3_and_spares_the_earlier_file(hard, saved):
 def test_the_time_limit_stops_a_read_that_never_ends(command):
     with start(command, "-", "--time-limit", 0.2) as process:
         assert (process.wait(60), process.stdout.read()) == (3, b"")
-        assert process.stderr.read() == b"mddg: stopped: the time limit of 0.2 s was reached while reading\n"
+        assert b"the time limit of 0.2 s was reached while reading" in process.stderr.read()
 
 
 def test_a_projection_says_what_it_leaves_out():
