@@ -75,6 +75,8 @@ def test_a_catalogue_restricts_a_model_of_another_format():
         (["a,b\nred,1\nRed,2\n"], "line 3: 'Red' and 'red' differ only in case"),
         (['a,b\nx,1\ny,2\n"x, y",3\n'], r"line 4: 'x, y' was read as one value; write \|"),
         (["a,b\nx,1\n", "B,c\n1,2\n"], "'B' and 'b' differ only in case"),
+        (["a,b\nx,2000\n", 'b,c\n"2,000",y\n'], "line 2: '2,000' and '2000' may be one number"),
+        (["a,b\nx,1.5\ny,1.50\n"], "line 3: '1.50' and '1.5' may be one number"),
         (["a,b\nx,1\na,b\n"], "line 3: the header 'a' is also a value"),
         (["Exported,today\n\n" + CLEAN], "line 1: what is above line 3 was taken for a title"),
         (["Colours\n\ncolour\nred\n"], "line 1: 'Colours' was read as the header"),

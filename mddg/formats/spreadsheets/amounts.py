@@ -19,7 +19,7 @@ _SHAPES = {
 _USUAL_MARK = {",": ".", ";": ","}
 
 
-def _readings(cell: str) -> dict[str, int | Fraction]:
+def readings_of(cell: str) -> dict[str, int | Fraction]:
     """The number that `cell` shows under each decimal mark that makes sense of it."""
     text = "".join(c for c in cell.translate(_SIGNS) if unicodedata.category(c) != "Sc").strip(" '")
     scale: int | Fraction = 1
@@ -39,12 +39,12 @@ def _readings(cell: str) -> dict[str, int | Fraction]:
 
 
 def is_amount(cell: str) -> bool:
-    return bool(_readings(cell))
+    return bool(readings_of(cell))
 
 
 def read_amounts(sheet: Sheet, cells: Sequence[tuple[str, int]]) -> list[int | Fraction]:
     """The exact numbers in one column, given with their lines. Its clear cells settle what 1,234 means."""
-    readings = {cell: _readings(cell) for cell in dict.fromkeys(cell for cell, _ in cells)}
+    readings = {cell: readings_of(cell) for cell in dict.fromkeys(cell for cell, _ in cells)}
     marks = {mark for found in readings.values() if len(found) == 1 for mark in found}
     amounts = []
     for cell, line in cells:

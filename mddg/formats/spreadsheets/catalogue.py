@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from mddg.errors import suggestion
 from mddg.formats.source import Source
+from mddg.formats.spreadsheets.amounts import readings_of
 from mddg.formats.spreadsheets.cells import Spellings, name_in, spellings_in, value_of
 from mddg.formats.spreadsheets.sheets import Sheet, delimiters, read_sheet
 from mddg.formats.tokens import quoted
 from mddg.network.expressions import Value
+from mddg.network.factors import Number
 from mddg.network.network import Network, statement
 from mddg.network.tables import ANY, Cell, Relation, Table
 
@@ -103,6 +105,18 @@ def _warn_of_near_misses(by_name: dict[str, list[_Column]]) -> None:
             column.sheet.source.warn(cause, column.sheet.rows[0].line)
 
 
+def _warn_of_equal_numbers(found: dict[Value, tuple[_Column, str]]) -> None:
+    """Files that format a number in two ways, such as 2000 and 2,000, would silently fail to join on it."""
+    first: dict[Number, Value] = {value: value for value in found if isinstance(value, int)}
+    for value, (column, text) in found.items():
+        if isinstance(value, str) and any(map(str.isdigit, value)):
+            for number in readings_of(value).values():
+                if (other := first.setdefault(number, value)) != value:
+                    cause = f"{quoted(value)} and {quoted(str(other))} may be one number, and are two values"
+                    column.sheet.source.warn(cause, column.line_of(text))
+                    return
+
+
 def _domain(columns: list[_Column]) -> list[Value]:
     """Sorted, so that the order of files and rows changes nothing."""
     found: dict[Value, tuple[_Column, str]] = {}
@@ -115,6 +129,7 @@ def _domain(columns: list[_Column]) -> list[Value]:
         raise sheet.error(
             f"no file gives a value of {columns[0].name!r} for * to stand for", sheet.rows[0].line
         )
+    _warn_of_equal_numbers(found)
     spelled = set(map(str, found))
     first: dict[str, str] = {}
     for value, (column, text) in found.items():
