@@ -87,9 +87,10 @@ class Lowering:
         return True
 
     def view(self, term: Term) -> View:
+        """The codes of the term's values."""
         if type(term) is Variable:
             return View(term.index, self.sink.domain(term.index))
-        node = self.nodes.of(term).value
+        node = self.nodes.coded(self.nodes.of(term))
         self.views.prepare(node)
         return self.views.view(node)
 

@@ -10,7 +10,8 @@ import collections
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from mddg.compiler.lowering.sink import Sink
+from mddg.compiler.lowering.sink import FIRST_SYMBOL, SYMBOL_ROOM, Sink
+from mddg.errors import InputError
 from mddg.network.constraints.ranges import operation_bounds
 from mddg.network.expressions import Argument, Expression, Operation, Term, Variable, postorder
 from mddg.network.globals import Global
@@ -19,6 +20,7 @@ from mddg.network.operators import OPERATORS
 # No table is over more variables than this, so longer scopes are not tracked.
 MAX_SCOPE = 20
 _CHAINS = frozenset({"add", "and", "or", "xor", "min", "max"})
+_CHOICES = frozenset({"if", "element"})
 _LOGICAL = frozenset({"not", "and", "or", "xor", "iff", "imp"})
 
 
@@ -50,8 +52,11 @@ class Node:
 
 
 class Partial(NamedTuple):
+    """If `is_symbolic`, `value` is the code of a string or an integer, and is not to be computed on."""
+
     value: Node
     defined: Node
+    is_symbolic: bool = False
 
 
 def bottom_up(root: Node, is_leaf: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:
@@ -134,19 +139,34 @@ class Nodes:
             return self.constant(int(operator.meaning(*(argument.datum for argument in args)) or 0))
         return Node(op, args, low, high)
 
-    def constraint(self, term: Term) -> Node:
+    def constraint(self, term: Term, given: Iterable[tuple[Expression, Node]] = ()) -> Node:
         """True exactly where `term` is defined and true."""
-        return self.make("and", *self.of(term))
+        value, defined, _ = self.of(term, given)
+        return self.make("and", value, defined)
+
+    def coded(self, term: Partial) -> Node:
+        """The code of the term's value, as `Sink.code` gives it."""
+        node = term.value
+        if term.is_symbolic or node.high < FIRST_SYMBOL:
+            return node
+        is_large = self.make("le", self.constant(FIRST_SYMBOL), node)
+        return self.make("add", node, self.make("mul", self.constant(SYMBOL_ROOM), is_large))
+
+    def _of_codes(self, leaf: Node) -> Partial:
+        """`leaf` ranges over the codes of values that a domain may hold."""
+        return Partial(leaf, self.true, leaf.high >= FIRST_SYMBOL)
 
     def of(self, term: Term, given: Iterable[tuple[Expression, Node]] = ()) -> Partial:
         """`given` has the nodes for the parameters of a predicate's body, which then is not remembered."""
-        images = {id(leaf): (leaf, Partial(node, self.true)) for leaf, node in given} or self._images
+        images = {id(leaf): (leaf, self._of_codes(node)) for leaf, node in given} or self._images
 
         def image(part: Argument) -> Partial:
             if isinstance(part, Expression):
                 return images[id(part)][1]
+            if isinstance(part, str):
+                return self._of_codes(self.constant(self._sink.code(part)))
             assert not isinstance(part, frozenset)
-            return Partial(self.constant(self._sink.code(part)), self.true)
+            return Partial(self.constant(part), self.true)
 
         if isinstance(term, Expression) and id(term) not in images:
             parts = _flat_parts(term, images.__contains__, self._sink.tick)
@@ -159,21 +179,35 @@ class Nodes:
     def _image(self, node: Expression, parts: Sequence[Partial]) -> Partial:
         if isinstance(node, Variable):
             codes = self._sink.domain(self._sink.mention(node))
-            return Partial(self.variable(node.index, int(codes.min()), int(codes.max())), self.true)
+            return self._of_codes(self.variable(node.index, int(codes.min()), int(codes.max())))
         values = [part.value for part in parts]
+        is_symbolic = False
         needs = [part.defined for part in parts]
         if not isinstance(node, Operation):
             value = self.make("and", *values[len(node.args) :])
         elif node.op == "in":
             assert isinstance(node.args[1], frozenset)
-            value = self.membership(values[0], map(self._sink.code, sorted(node.args[1], key=str)))
+            members = sorted(node.args[1], key=str)
+            if parts[0].is_symbolic:
+                value = self.membership(values[0], map(self._sink.code, members))
+            else:
+                value = self.membership(values[0], (m for m in members if not isinstance(m, str)))
         else:
+            if any(part.is_symbolic for part in parts):
+                values, is_symbolic = self._with_symbols(node.op, parts), node.op in _CHOICES
             value = self.make(_chain_operator(node), *values)
             if node.op == "if" and not needs[1] is needs[2] is self.true:
                 needs[1:] = [self.make("if", values[0], needs[1], needs[2])]
             needs += self._conditions(node.op, values)
         is_total = needs.count(self.true) == len(needs)
-        return Partial(value, self.true if is_total else self.make("and", *needs))
+        return Partial(value, self.true if is_total else self.make("and", *needs), is_symbolic)
+
+    def _with_symbols(self, op: str, parts: Sequence[Partial]) -> list[Node]:
+        """The arguments of an operator, some of which can be strings."""
+        numeric = 1 if op in _CHOICES else 0 if OPERATORS[op].takes_symbols else len(parts)
+        if any(part.is_symbolic for part in parts[:numeric]):
+            raise InputError(f"{op} needs a number, and is given what can be a string")
+        return [*(part.value for part in parts[:numeric]), *map(self.coded, parts[numeric:])]
 
     def _conditions(self, op: str, args: Sequence[Node]) -> Iterator[Node]:
         """When an operator is defined."""

@@ -77,7 +77,7 @@ def lower_costs(lowering: Lowering, said: Statement) -> LiteralNumbers | None:
         return None
     costs = LiteralNumbers(operator.add, 0, 0)
     for term in said.cost_terms:
-        value, defined = lowering.nodes.of(term)
+        value, defined, _ = lowering.nodes.of(term)
         post(lowering.views, defined)
         try:
             lowering.views.prepare(value)

@@ -31,8 +31,10 @@ Numbers: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[np.bool_]
 Single: TypeAlias = Linear | Distinct | Selection | Formula
 
-# Strings are numbered from past the integers that a domain may hold, and far from any round number.
-_FIRST_SYMBOL = MAX_MAGNITUDE + 0x1E3779B97F4A7C15
+# A value's code is a number that no other value has. Strings are numbered from past the integers that a
+# domain may hold. Larger integers, which constants and arithmetic can reach, move up to make room.
+FIRST_SYMBOL = MAX_MAGNITUDE + 1
+SYMBOL_ROOM = 1 << 40
 # Over all the variables, hidden ones too. The engine and the diagram keep several words for each.
 MAX_VALUES = 1 << 28
 
@@ -82,8 +84,8 @@ class Sink:
 
     def code(self, value: Value) -> int:
         if isinstance(value, str):
-            return self._symbols.setdefault(value, _FIRST_SYMBOL + len(self._symbols))
-        return value
+            return self._symbols.setdefault(value, FIRST_SYMBOL + len(self._symbols))
+        return value if value < FIRST_SYMBOL else value + SYMBOL_ROOM
 
     def mention(self, variable: Variable) -> int:
         index = variable.index

@@ -82,7 +82,7 @@ class Tables:
             members = cell if isinstance(cell, frozenset) else (cell,)
             return sorted(position for member in members for position in where.get(code(member), ()))
 
-        lists = [where.get(cell, ()) if type(cell) is int else admitted(cell) for cell in cells]
+        lists = [where.get(code(cell), ()) if type(cell) is int else admitted(cell) for cell in cells]
         counts = [*map(len, lists)]
         positions = [position for own in lists for position in own]
         return Column(np.array(counts, np.int32), np.array(positions, np.int32), max(counts, default=0) <= 1)

@@ -12,6 +12,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from mddg.compiler.lowering.assertions import post
+from mddg.compiler.lowering.sink import FIRST_SYMBOL
 from mddg.compiler.lowering.tabulation import narrowest, tabulate
 from mddg.compiler.lowering.views import Views
 from mddg.network.expressions import Argument, Expression, Operation, Term, Variable, postorder
@@ -50,7 +51,7 @@ class Templates:
         for argument in args:
             if type(argument) is Variable:
                 pattern.append(positions.setdefault(sink.mention(argument), len(positions)))
-            elif isinstance(argument, Expression):
+            elif isinstance(argument, Expression) or (type(argument) is int and argument >= FIRST_SYMBOL):
                 return False
             else:
                 pattern.append(-1)
@@ -95,7 +96,7 @@ class Templates:
         later = iter(stand_ins[2:])
         args = [stand_ins[position] if position >= 0 else next(later) for position in pattern]
         given = [(leaf, args[leaf.position]) for leaf in _parameters(predicate)]
-        truth = tabulate(nodes.make("and", *nodes.of(predicate.body, given)), lambda x: leaves[~x], sink.tick)
+        truth = tabulate(nodes.constraint(predicate.body, given), lambda x: leaves[~x], sink.tick)
         matrices = np.broadcast_to(truth.astype(bool, copy=False), (*first.shape, second.shape[1]))
         for number, (_, scopes) in enumerate(instances, len(sink.matrices)):
             sink.pairs += [(x, y, number) for x, y in scopes]

@@ -6,11 +6,14 @@ import random
 import tracemalloc
 from fractions import Fraction
 
+import brute_force
 import numpy as np
 import pytest
 
 import mddg
 from mddg.compiler.lowering import lower
+from mddg.compiler.lowering.sink import FIRST_SYMBOL, SYMBOL_ROOM
+from mddg.network.predicates import Call, Parameter, Predicate
 
 
 def variables(network, count, values, prefix="x"):
@@ -40,11 +43,41 @@ def test_an_argument_too_large_to_name_leaves_no_hidden_variable_behind(state, c
     assert mddg.compile(network).count() == count
 
 
-def test_a_string_does_not_equal_the_integers_just_past_the_largest_domain():
+MEETINGS = {
+    "equal": lambda a, b, c: a == b,
+    "different": lambda a, b, c: (a != b) | (c == 0),
+    "in": lambda a, b, c: a.is_in([FIRST_SYMBOL, FIRST_SYMBOL + 1, FIRST_SYMBOL + SYMBOL_ROOM, 0]),
+    "if": lambda a, b, c: mddg.if_then_else(c, a, b) == mddg.if_then_else(c, b, "b"),
+    "element": lambda a, b, c: mddg.element([a, b], c) == FIRST_SYMBOL + 1,
+    "table": lambda a, b, c: mddg.table([a, b], [(FIRST_SYMBOL, mddg.ANY), ("b", {FIRST_SYMBOL + 1, 0})]),
+    "all different": lambda a, b, c: mddg.all_different([a, b, c], exempt=[FIRST_SYMBOL + 1]),
+    "regular": lambda a, b, c: mddg.regular(
+        [a, b], [(0, "a", 1), (1, FIRST_SYMBOL + 1, 2), (1, "a", 2)], start=0, accepting=[2]
+    ),
+}
+
+
+@pytest.mark.parametrize("meeting", MEETINGS)
+@pytest.mark.parametrize("is_nested", [False, True])
+@pytest.mark.parametrize(
+    "number",
+    [lambda n: FIRST_SYMBOL, lambda n: n + FIRST_SYMBOL, lambda n: (n + 1) * (FIRST_SYMBOL // 2) + n // 2],
+)
+def test_a_string_equals_no_integer_not_even_its_own_code(meeting, is_nested, number):
     network = mddg.Network()
-    word, number = network.variable("word", ["a", "b"]), network.variable("number", [2**62 - 1, 0])
-    network.add((word == 2**62) | (word == number + 1) | word.is_in([2**62 + 1]))
-    assert mddg.compile(network).count() == 0
+    word, c = network.variable("word", ["a", "b", 0]), network.boolean("c")
+    stated = MEETINGS[meeting](word, number(network.variable("n", range(3))), c)
+    network.add(stated ^ c if is_nested else stated)
+    found = {tuple(solution.values()) for solution in mddg.compile(network).solutions()}
+    assert found == set(brute_force.assignments(network))
+
+
+def test_a_predicate_does_not_compute_on_the_code_of_a_string():
+    network = mddg.Network()
+    less = Predicate(Parameter(0) < Parameter(1), 2)
+    network.add(Call(less, [network.boolean("x"), network.variable("word", ["a", "b"])]))
+    with pytest.raises(mddg.InputError, match="needs a number"):
+        mddg.compile(network)
 
 
 @pytest.mark.parametrize(("weight", "tables"), [(0.5, 1200), (1e200, 3), (1e-200, 3)])
