@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from mddg.compiler.lowering.coarsening import coarsened
 from mddg.compiler.lowering.constraints import Lowering
 from mddg.compiler.lowering.numbers import lower_costs, lower_weights
 from mddg.compiler.lowering.sink import Sink
@@ -26,17 +27,18 @@ def lower(
     said = statement(network)
     variables = list(network.variables.values())
     sink = Sink(variables, _shown(network, said.projection if project is None else project), tick)
-    objective = weights = None
+    terms = factors = objective = weights = None
     if all(variable.values for variable in variables):
         lowering = Lowering(sink)
         lowering.post_all(said.constraints)
         terms, factors = lower_costs(lowering, said), lower_weights(lowering, said)
-        if terms and (numbers := terms.by_literal(sink)) is not None:
-            objective = Objective(numbers, terms.constant, said.maximize, said.cost_bound)
-        if factors and (numbers := factors.by_literal(sink)) is not None:
-            weights = Weights(numbers, factors.constant)
     else:
         sink.add_clause([])
+    flat = coarsened(sink.finish(), tick)
+    if terms and (numbers := terms.by_literal(flat)) is not None:
+        objective = Objective(numbers, terms.constant, said.maximize, said.cost_bound)
+    if factors and (numbers := factors.by_literal(flat)) is not None:
+        weights = Weights(numbers, factors.constant)
     shown = [variable for variable in variables if sink.kept[variable.index]]
     names = {variable.name for variable in shown}
     legend = Legend(
@@ -47,7 +49,7 @@ def lower(
         unconstrained=tuple(np.flatnonzero([not sink.mentioned[v.index] for v in shown]).tolist()),
         attributes={name: costs for name, costs in said.attributes.items() if names.issuperset(costs)},
     )
-    return sink.finish(), legend
+    return flat, legend
 
 
 def _shown(network: Network, names: Iterable[str] | None) -> list[bool]:

@@ -21,11 +21,14 @@ from mddg.network.predicates import Call
 from mddg.network.primitives import Distinct
 from mddg.network.tables import Table
 
+# Within an expression, a table of up to this many cells is spelled out row by row.
+_SPELLED = 256
+
 
 class Lowering:
     def __init__(self, sink: Sink) -> None:
         self.sink = sink
-        self.nodes = Nodes(sink)
+        self.nodes = Nodes(sink, self._name)
         self.views = Views(sink, self.nodes)
         self.tables = Tables(sink)
 
@@ -85,6 +88,17 @@ class Lowering:
         else:
             return False
         return True
+
+    def _name(self, constraint: Global) -> int | None:
+        """A variable for the truth of a long table. No roll-back removes it, as nodes are made beforehand."""
+        if not isinstance(constraint, Table) or constraint.relation.rows.size <= _SPELLED:
+            return None
+        if any(isinstance(item, Operation | Global) for item in constraint.args):
+            return None
+        for item in constraint.args:
+            if isinstance(item, Variable):
+                self.sink.mention(item)
+        return self.tables.reify(constraint.relation, constraint.allowed, self._apart(constraint.args))
 
     def view(self, term: Term) -> View:
         """The codes of the term's values."""

@@ -74,8 +74,9 @@ def bottom_up(root: Node, is_leaf: Callable[[Node], bool] = lambda node: False) 
 
 
 class Nodes:
-    def __init__(self, sink: Sink) -> None:
-        self._sink = sink
+    def __init__(self, sink: Sink, name: Callable[[Global], int | None]) -> None:
+        """`name` may give a variable for the truth of a global constraint, which then is not decomposed."""
+        self._sink, self._name = sink, name
         self._known: dict[tuple[object, ...], Node] = {}
         # Holds on to each expression, so that its id is not reused.
         self._images: dict[int, tuple[Expression, Partial]] = {}
@@ -168,8 +169,13 @@ class Nodes:
             assert not isinstance(part, frozenset)
             return Partial(self.constant(part), self.true)
 
+        def is_known(node: Expression) -> bool:
+            if isinstance(node, Global) and id(node) not in images and (x := self._name(node)) is not None:
+                images[id(node)] = node, Partial(self.variable(x, 0, 1), self.true)
+            return id(node) in images
+
         if isinstance(term, Expression) and id(term) not in images:
-            parts = _flat_parts(term, images.__contains__, self._sink.tick)
+            parts = _flat_parts(term, is_known, self._sink.tick)
             for node in postorder(term, lambda node: parts[id(node)]):
                 if id(node) not in images:
                     images[id(node)] = node, self._image(node, [*map(image, parts[id(node)])])
@@ -227,7 +233,7 @@ def _chain_operator(node: Operation) -> str:
 
 
 def _flat_parts(
-    root: Expression, is_known: Callable[[int], bool], tick: Callable[[], None]
+    root: Expression, is_known: Callable[[Expression], bool], tick: Callable[[], None]
 ) -> dict[int, Sequence[Argument]]:
     """The parts of each new node, by its id: a global's arguments and decomposition, or a chain's leaves."""
     parts: dict[int, Sequence[Argument]] = {}
@@ -235,7 +241,7 @@ def _flat_parts(
 
     def direct(node: Expression) -> Sequence[Argument]:
         found: Sequence[Argument] = node.args
-        if is_known(id(node)):
+        if is_known(node):
             found = ()
         elif isinstance(node, Global):
             found = [*found]

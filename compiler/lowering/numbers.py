@@ -16,12 +16,12 @@ import numpy as np
 from mddg.compiler.lowering.assertions import post
 from mddg.compiler.lowering.constraints import Lowering
 from mddg.compiler.lowering.grids import post_rows
-from mddg.compiler.lowering.sink import Numbers, Sink, View
+from mddg.compiler.lowering.sink import Numbers, View
 from mddg.compiler.lowering.sums import TooLarge
 from mddg.errors import InputError
 from mddg.network.factors import Factor, Number
 from mddg.network.network import Statement
-from mddg.network.primitives import Layers
+from mddg.network.primitives import FlatNetwork, Layers
 
 _SMALL_GRID = 1 << 12
 _MOST_ARCS = 50_000_000
@@ -61,13 +61,13 @@ class LiteralNumbers:
         known = self.by_variable.get(x)
         self.by_variable[x] = numbers if known is None else [*map(self.combine, known, numbers)]
 
-    def by_literal(self, sink: Sink) -> tuple[Number, ...] | None:
+    def by_literal(self, flat: FlatNetwork) -> tuple[Number, ...] | None:
         """Over the kept variables. None if a number rests on one that is projected away."""
-        if not all(sink.kept[x] for x in self.by_variable):
+        if not flat.kept[[*self.by_variable]].all():
             return None
         numbers: list[Number] = []
-        for x, size in enumerate(sink.sizes):
-            if sink.kept[x]:
+        for x, (size, is_kept) in enumerate(zip(flat.sizes.tolist(), flat.kept.tolist(), strict=True)):
+            if is_kept:
                 numbers += self.by_variable.get(x) or [self.neutral] * size
         return tuple(numbers)
 

@@ -37,6 +37,7 @@ FIRST_SYMBOL = MAX_MAGNITUDE + 1
 SYMBOL_ROOM = 1 << 40
 # Over all the variables, hidden ones too. The engine and the diagram keep several words for each.
 MAX_VALUES = 1 << 28
+_TRUTH_VALUES = np.arange(2)
 
 
 class View(NamedTuple):
@@ -95,7 +96,12 @@ class Sink:
         return index
 
     def domain(self, index: int) -> Numbers:
-        """The codes of a declared variable's values. Equal domains give the same array."""
+        """The codes of a declared variable's values. Equal domains give the same array.
+
+        The only hidden variables that expressions name are truth values.
+        """
+        if index >= len(self.variables):
+            return _TRUTH_VALUES
         variable = self.variables[index]
         codes = self._domains.get(id(variable.values))
         if codes is None:

@@ -36,6 +36,7 @@ class Tables:
         self._positions: dict[int, tuple[Numbers, dict[int, list[int]]]] = {}
         self._columns: dict[tuple[Cell, ...], dict[int, Column]] = {}
         self._lowered: dict[Hashable, Rows | int] = {}
+        self._flagged: dict[tuple[Relation, bool], tuple[Relation, Relation]] = {}
 
     def post(self, relation: Relation, allowed: bool, views: Sequence[View]) -> None:
         """The variables of `views` are distinct."""
@@ -61,6 +62,15 @@ class Tables:
             sink.add_relation(lowered, scope)
         else:
             sink.pairs.append((scope[0], scope[1], lowered))
+
+    def reify(self, relation: Relation, allowed: bool, views: Sequence[View]) -> int:
+        """A new variable that is 1 where the table holds, and 0 elsewhere."""
+        if (relation, allowed) not in self._flagged:
+            self._flagged[relation, allowed] = _with_flag(relation, int(allowed))
+        truth = self._sink.hidden(2, (view.variable for view in views))
+        for flagged, is_allowed in zip(self._flagged[relation, allowed], [True, False], strict=True):
+            self.post(flagged, is_allowed, [View(truth, self._sink.domain(truth)), *views])
+        return truth
 
     def columns(self, relation: Relation, views: Sequence[View]) -> list[Column]:
         known = self._columns.setdefault(relation.cells, {})
@@ -98,6 +108,17 @@ class Tables:
                 if escapes.any():
                     clause.append(View(view.variable, escapes))
             self._sink.add_clause(clause)
+
+
+def _with_flag(relation: Relation, matched: int) -> tuple[Relation, Relation]:
+    """Rows to allow and rows to forbid, so that a new first column is `matched` where a row matches."""
+    count, arity = len(relation.cells), relation.rows.shape[1]
+    rows = np.insert(relation.rows, 0, count, axis=1)
+    otherwise = np.array([[count + 1, *[count + 2] * arity]], np.int32)
+    return (
+        Relation((*relation.cells, matched, 1 - matched, ANY), np.concatenate([rows, otherwise])),
+        Relation((*relation.cells, 1 - matched), rows),
+    )
 
 
 def _suits_automaton(forbidden: int, views: Sequence[View]) -> bool:
