@@ -27,6 +27,8 @@ from mddg.queries.weighting import GivenWeights, read_weights
 if TYPE_CHECKING:
     import graphviz
 
+_MOST_VALUES = 1 << 31
+
 
 class Diagram:
     """The solutions of a network, from `mddg.compile` or `mddg.load`. Immutable, and safe in many threads.
@@ -84,10 +86,9 @@ class Diagram:
 
     def solution_array(self, limit: int | None = None) -> ValueArray:
         """The first solutions, a row each: of integers if all values are, and otherwise of objects."""
-        if limit is None and self.count() * len(self._space.vocabulary.names) >= 1 << 31:
-            raise InputError("there are too many solutions for one array: give a limit")
-        rows = enumeration.solution_rows(self._space, None if limit is None else as_size(limit, "a limit"))
-        return self._space.vocabulary.array(rows)
+        size = self.count() if limit is None else min(as_size(limit, "a limit"), self.count())
+        self._check_fit(size, "give a limit, or a lower one")
+        return self._space.vocabulary.array(enumeration.solution_rows(self._space, size))
 
     def solution(self, index: int) -> Solution:
         """The solution at an index, from 0. A negative index counts from the end."""
@@ -217,7 +218,13 @@ class Diagram:
 
     def _draw(self, n: int, seed: int | None, weights: GivenWeights | None, distinct: bool) -> Indices:
         given = read_weights(self._space.prepared, weights)
-        return sampling.sample(self._space, as_size(n, "a sample's size"), given, seed, bool(distinct))
+        size = as_size(n, "a sample's size")
+        self._check_fit(min(size, self.count()) if distinct else size, "draw fewer at a time")
+        return sampling.sample(self._space, size, given, seed, bool(distinct))
+
+    def _check_fit(self, solutions: int, advice: str) -> None:
+        if solutions * max(len(self._space.vocabulary.names), 1) >= _MOST_VALUES:
+            raise InputError(f"there are too many solutions for one answer: {advice}")
 
 
 class Session(Configuration):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
@@ -78,6 +79,6 @@ def settings_of(threads: int | None, cache: bool, remove_universal: bool) -> Set
     if threads is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         threads = min(cores, 8)
-    if not isinstance(threads, int) or not 1 <= threads <= _MOST_THREADS:
+    if not isinstance(threads, numbers.Integral) or not 1 <= int(threads) <= _MOST_THREADS:
         raise InputError(f"threads is a whole number from 1 to {_MOST_THREADS}, not {threads!r}")
-    return Settings(threads, bool(cache), bool(remove_universal))
+    return Settings(int(threads), bool(cache), bool(remove_universal))

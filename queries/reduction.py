@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mddg._native import queries as native
-from mddg.diagram.graph import NO_VARIABLE, Graph, Indices
+from mddg.diagram.graph import NO_VARIABLE, Graph, Indices, false_graph
 from mddg.queries.goals import Goal, Keys
 from mddg.queries.optimization import allowed_keys, least_sums, ranked
 from mddg.queries.space import Space
@@ -29,7 +29,7 @@ def optimal(space: Space, goal: Goal) -> Graph:
     """A solution is optimal when each of its edges, and each value on them, is as good as its node."""
     graph = space.prepared.graph
     if next(ranked(space, goal, 1), None) is None:
-        return _nothing(graph)
+        return false_graph(graph.value_start)
     given = allowed_keys(space, goal)
     circuit = space.prepared.circuit_over(len(given))
     keys = np.zeros(int(graph.value_start[-1]), given.dtype)
@@ -69,9 +69,3 @@ def _fold(operation: np.ufunc, items: Keys, start: Indices) -> Keys:
 def _keep(graph: Graph, edges: Mask, members: Mask) -> Graph:
     node_variable, others = native.reduce(graph, edges, members)
     return Graph(graph.value_start, node_variable, *others)
-
-
-def _nothing(graph: Graph) -> Graph:
-    empty, ends = np.zeros(0, np.uint32), np.zeros(2, np.uint32)
-    leaf = np.array([NO_VARIABLE], np.int32)
-    return Graph(graph.value_start, leaf, ends, empty, empty, empty, ends, empty, ends, empty)

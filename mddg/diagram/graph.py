@@ -53,6 +53,13 @@ class Graph:
         return len(self.node_variable) - 1
 
 
+def false_graph(value_start: Indices) -> Graph:
+    """The graph with no solution."""
+    empty, ends = np.zeros(0, np.uint32), np.zeros(2, np.uint32)
+    leaf = np.array([NO_VARIABLE], np.int32)
+    return Graph(value_start, leaf, ends, empty, empty, empty, ends, empty, ends, empty)
+
+
 @dataclass(frozen=True, eq=False)
 class Objective:
     """A solution costs `offset` plus the cost of each of its literals. A minimum must stay below `bound`."""

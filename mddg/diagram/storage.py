@@ -13,8 +13,14 @@ from mddg.errors import InputError
 __all__ = ["MAGIC", "parse", "read", "write", "write_atomically"]
 
 
+def _name(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, str | bytes | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputError(f"a diagram's file is named by a path, not by {path!r}")
+    return os.fsdecode(path)
+
+
 def read(path: str | os.PathLike[str]) -> tuple[Graph, Legend]:
-    name = os.fspath(path)
+    name = _name(path)
     try:
         with open(name, "rb", buffering=0) as file:
             # What is no diagram may be huge, so look at its start first.
@@ -37,7 +43,7 @@ def parse(data: bytes, name: str | None) -> tuple[Graph, Legend]:
 
 
 def write(path: str | os.PathLike[str], graph: Graph, legend: Legend) -> None:
-    write_atomically(path, encode(graph, legend))
+    write_atomically(_name(path), encode(graph, legend))
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

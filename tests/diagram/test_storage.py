@@ -118,3 +118,10 @@ def test_loading_and_counting_import_only_numpy_and_msgpack(tmp_path):
     modules = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     heavy = {"networkx", "lxml", "graphviz", "rich", "typer", "mddg.network", "mddg.compiler", "mddg.formats"}
     assert "msgpack" in modules and heavy.isdisjoint(modules)
+
+
+@pytest.mark.parametrize("path", [None, 3, "a\0b"])
+def test_what_is_no_path_is_refused(path):
+    for action in (mddg.load, mddg.compile(mddg.Network()).save):
+        with pytest.raises(mddg.InputError, match="named by a path"):
+            action(path)

@@ -81,3 +81,9 @@ def test_distinct_samples_reach_solutions_that_weigh_next_to_nothing():
 def test_wrong_options_are_refused(options):
     with pytest.raises(mddg.InputError):
         free(2).sample(**options)
+
+
+def test_a_sample_that_could_fit_in_no_memory_is_refused_at_once():
+    with pytest.raises(mddg.InputError, match="draw fewer"):
+        free(3).sample(10**13)
+    assert len(free(3).sample(10**13, distinct=True)) == 8
