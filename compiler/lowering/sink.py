@@ -37,6 +37,8 @@ FIRST_SYMBOL = MAX_MAGNITUDE + 1
 SYMBOL_ROOM = 1 << 40
 # Over all the variables, hidden ones too. The engine and the diagram keep several words for each.
 MAX_VALUES = 1 << 28
+# A literal of a clause has a bit for each value of its variable.
+MASK_BITS = 64
 _TRUTH_VALUES = np.arange(2)
 
 
@@ -131,7 +133,10 @@ class Sink:
         self._relations.append((relation, scope))
 
     def add_clause(self, literals: Iterable[View]) -> None:
-        self._clauses.append([self._masked(literal) for literal in literals])
+        self.add_masks([self._masked(literal) for literal in literals])
+
+    def add_masks(self, clause: list[tuple[int, int]]) -> None:
+        self._clauses.append(clause)
 
     def add_clauses(
         self, lengths: NDArray[np.integer], variables: NDArray[np.int32], masks: NDArray[np.uint64]
@@ -140,7 +145,7 @@ class Sink:
 
     def _masked(self, literal: View) -> tuple[int, int]:
         truth = literal.values.astype(bool)
-        if len(truth) <= 64:
+        if len(truth) <= MASK_BITS:
             return literal.variable, sum(1 << k for k, holds in enumerate(truth.tolist()) if holds)
         key = literal.variable, (truth ^ truth[0]).tobytes()
         if key not in self._stand_ins:
@@ -180,6 +185,7 @@ class Sink:
         if len(self.sizes) > since.variables or not set(involved).issubset(scope):
             return False
         for other in others:
+            self.tick()
             to = dict(zip(scope, other, strict=True))
             self._restrictions += [View(to[x], truth) for x, truth in restrictions]
             self._clauses += [[(to[x], mask) for x, mask in clause] for clause in clauses]

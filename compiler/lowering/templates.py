@@ -12,6 +12,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from mddg.compiler.lowering.assertions import post
+from mddg.compiler.lowering.rules import as_clause
 from mddg.compiler.lowering.sink import FIRST_SYMBOL
 from mddg.compiler.lowering.tabulation import narrowest, tabulate
 from mddg.compiler.lowering.views import Views
@@ -78,7 +79,11 @@ class Templates:
                 views.sink.tick()
         for (first, scope), *others in self._others.values():
             mark = views.sink.mark()
-            post(views, views.nodes.constraint(first))
+            if len(scope) > 2 and (clause := as_clause(first)) is not None:
+                views.sink.add_masks(clause)
+                views.sink.tick()
+            else:
+                post(views, views.nodes.constraint(first))
             if others and not views.sink.repeat(mark, scope, [where for _, where in others]):
                 for constraint, _ in others:
                     post(views, views.nodes.constraint(constraint))

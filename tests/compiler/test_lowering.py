@@ -169,3 +169,17 @@ def test_nothing_is_computed_on_the_values_that_a_minimum_rules_out():
     network.add(3 ** mddg.minimum([x, y]) % 100 > network.variable("z", range(100)))
     count = sum(3 ** min(a, b) % 100 for a in x.values for b in y.values)
     assert mddg.compile(network).count() == count
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rule_read_as_one_clause_agrees_with_brute_force(seed):
+    network, rng = mddg.Network(), random.Random(seed)
+    word, flag = network.variable("word", ["a", 1, "b"]), network.boolean("flag")
+    x, y = network.variable("x", [3, -1, 0]), network.variable("y", range(rng.choice([1, 3, 64, 65])))
+    tests = [word == "b", word.is_in(["a", 1]), word != 1, flag, x < 0, x >= 0, x == 2**62, y > 1, y <= 0]
+    a, b, c, d = (~test if rng.random() < 0.3 else test for test in rng.sample(tests, 4))
+    network.add(
+        rng.choice([(a & b).implies(c | d), ~(a & b & c) | d, a.implies(b.implies(c)), a | b | c & d])
+    )
+    found = {tuple(solution.values()) for solution in mddg.compile(network).solutions()}
+    assert found == set(brute_force.assignments(network))
