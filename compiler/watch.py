@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import mmap
 import numbers
 import os
 import re
@@ -16,6 +17,9 @@ from typing import Protocol
 from mddg.errors import InputError, LimitReached, MemoryLimitReached
 
 _REPORT_EVERY = 0.2
+_WEIGH_EVERY = 0.02
+# Before there is a job, the process may grow this much under any limit: imports and small models fit in it.
+_LEAST_GROWTH = 1 << 28
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,8 @@ class Watch:
         self._report = report
         self._start = time.monotonic()
         self._next_report = self._start + _REPORT_EVERY
+        self._next_weighing = self._start
+        self._resident = 0
 
     @property
     def seconds(self) -> float:
@@ -76,7 +82,11 @@ class Watch:
         if now - self._start >= self.time_limit:
             self.check_time()
         if self.job:
+            self._next_weighing = math.inf
             self._check_memory(self.job)
+        elif now >= self._next_weighing:
+            self._next_weighing = now + _WEIGH_EVERY
+            self._check_growth()
         if self._report and now >= self._next_report:
             self._next_report = now + _REPORT_EVERY
             self._report(self.job.progress(now - self._start) if self.job else Progress(now - self._start))
@@ -87,11 +97,19 @@ class Watch:
             raise LimitReached(f"the time limit of {float(self.time_limit):g} s was reached")
 
     def _check_memory(self, job: Job) -> None:
-        self.memory_limit = limit = self.memory_limit or default_memory_limit()
-        if job.memory() > limit:
-            job.relieve(limit * 3 // 4)
-            if job.memory() > limit * 7 // 8:
-                raise memory_limit_reached(limit)
+        if not make_room(job.memory, job.relieve, self._limit()):
+            raise memory_limit_reached(self._limit())
+
+    def _check_growth(self) -> None:
+        """Until the first job, nothing keeps an account of its memory, so the whole process is weighed."""
+        resident = _resident_bytes()
+        self._resident = self._resident or resident
+        if (growth := resident - self._resident) > _LEAST_GROWTH and growth > self._limit():
+            raise memory_limit_reached(self._limit())
+
+    def _limit(self) -> int:
+        self.memory_limit = self.memory_limit or default_memory_limit()
+        return self.memory_limit
 
     def __enter__(self) -> Watch:
         return self
@@ -106,6 +124,22 @@ class Watch:
             if isinstance(error, MemoryError):
                 raise MemoryLimitReached("the machine ran out of memory", bound) from None
             vars(error)["lower_bound"] = bound
+
+
+def make_room(memory: Callable[[], int], relieve: Callable[[int], None], limit: int) -> bool:
+    """Whether the work can go on under `limit`. It cannot if relief would be needed again at once."""
+    if memory() <= limit:
+        return True
+    relieve(limit * 3 // 4)
+    return memory() <= limit * 7 // 8
+
+
+def _resident_bytes() -> int:
+    """0 where the system does not say."""
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return 0
 
 
 def memory_limit_reached(limit: int, whose: str = "the") -> MemoryLimitReached:

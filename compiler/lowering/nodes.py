@@ -266,6 +266,7 @@ def _flat_parts(
             or id(node) in absorbed
         ):
             continue
+        tick()
         leaves, stack = [], list(reversed(parts[id(node)]))
         while stack:
             part = stack.pop()

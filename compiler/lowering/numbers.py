@@ -86,6 +86,7 @@ def lower_costs(lowering: Lowering, said: Statement) -> LiteralNumbers | None:
             raise InputError("a part of the objective has too many values: write it as a sum") from None
         costs.constant += total.constant
         for x, weights in total.weights.items():
+            lowering.sink.tick()
             costs.add(x, weights.tolist())
     for factor in said.cost_tables:
         _lower_factor(lowering, factor, [*factor.entries, factor.default], costs)
@@ -114,6 +115,7 @@ def _lower_factor(
     sink = lowering.sink
     sink.tick()
     scope, points, chosen = _points(lowering, factor)
+    sink.tick()
     sizes = [sink.sizes[x] for x in scope]
     default = len(entries) - 1
     is_sparse = (
@@ -128,6 +130,7 @@ def _lower_factor(
         grid[np.ravel_multi_index(tuple(points.T), sizes) if scope else np.zeros_like(chosen)] = chosen
         points, chosen = np.indices(sizes, np.int32).reshape(len(scope), len(grid)).T, grid
 
+    sink.tick()
     used = [*np.unique(chosen).tolist(), *[default] * is_sparse]
     distinct = [entry for entry in dict.fromkeys(entries[k] for k in used) if entry is not None]
     code_of = {entry: code for code, entry in enumerate(distinct)}

@@ -76,6 +76,7 @@ class Tables:
         known = self._columns.setdefault(relation.cells, {})
         for _, values in views:
             if id(values) not in known:
+                self._sink.tick()
                 known[id(values)] = self._column(relation.cells, values)
         return [known[id(view.values)] for view in views]
 
@@ -84,6 +85,7 @@ class Tables:
             self._positions[id(values)] = values, {}
             for position, value in enumerate(values.tolist()):
                 self._positions[id(values)][1].setdefault(value, []).append(position)
+            self._sink.tick()
         where, code = self._positions[id(values)][1], self._sink.code
 
         def admitted(cell: Cell) -> Sequence[int]:

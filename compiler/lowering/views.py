@@ -71,6 +71,7 @@ class Views:
         """Call before taking `root` apart."""
         for node in bottom_up(root, self._heights.__contains__):
             if node not in self._heights:
+                self.sink.tick()
                 height = 0 if node.is_unary else 1 + max(self._heights[part] for part in node.args)
                 self._heights[node] = height % _TALLEST
                 if node.is_unary or (is_linear(node) and self.plain_sums.issuperset(node.args)):
@@ -168,6 +169,8 @@ class Views:
             for factor, part in self._addends(node):
                 if part.op == "const":
                     constant += factor * part.datum
+                elif part.op == "mul" and is_linear(part) and part.is_unary:
+                    terms += [(factor * own, self.view(inner)) for own, inner in self._addends(part)]
                 elif part is not node and is_linear(part) and not part.is_unary and part not in self._views:
                     terms += self.sum(part).terms(factor)
                     constant += factor * self.sum(part).constant
@@ -239,9 +242,13 @@ class Views:
         position = {cell: 2 + k for k, cell in enumerate(distinct)}
         code = {value: k for k, value in enumerate(target.values.tolist())}
         codes = [[position[cell] for cell in chosen], range(len(target.values))]
-        codes += ([code.get(value, -1) for value in cell.values.tolist()] for cell in cells)
-        scope = tuple(view.variable for view in [index, target, *cells])
-        self.sink.singles.append(Selection(scope, [np.array(own, np.int32) for own in codes]))
+        shared: dict[int, Numbers] = {}
+        for _, values in cells:
+            if id(values) not in shared:
+                self.sink.tick()
+                shared[id(values)] = np.array([code.get(value, -1) for value in values.tolist()], np.int32)
+        arrays = [*(np.array(own, np.int32) for own in codes), *(shared[id(cell.values)] for cell in cells)]
+        self.sink.singles.append(Selection(tuple(view.variable for view in [index, target, *cells]), arrays))
         return result
 
     def _extremum(self, node: Node) -> View:

@@ -1,14 +1,17 @@
 import itertools
 import math
 import signal
+import sys
 
 import numpy as np
 import pytest
 
 import mddg
+from mddg._native import compiler as native
 from mddg.compiler.driver import HEURISTICS
 from mddg.compiler.engine import Engine, Settings
 from mddg.compiler.lowering import lower
+from mddg.compiler.model import native_model
 from mddg.compiler.watch import Watch, parse_size
 from mddg.heuristics.decomposition import decompose
 from mddg.heuristics.hypergraph import Hypergraph
@@ -147,3 +150,50 @@ def test_limits_are_looked_at_within_one_long_elimination():
 
     with pytest.raises(mddg.LimitReached):
         decompose(graph, tick=tick)
+
+
+def _chain(x):
+    return [a + b + c <= 2 for a, b, c in zip(x, x[1:], x[2:], strict=False)]
+
+
+LARGE = {
+    "one shape many times": _chain,
+    "many rules": lambda x: [(a == k) | (a > 0) | x[k - 1] | x[k - 2] for k, a in enumerate(x)],
+    "one long sum": lambda x: sum(k * a for k, a in enumerate(x)) <= 9,
+}
+
+
+@pytest.mark.parametrize("kind", LARGE)
+def test_limits_are_looked_at_all_through_lowering(kind):
+    """Work is counted in calls of functions, which no machine's speed changes."""
+    network = mddg.Network()
+    network.add(LARGE[kind]([network.boolean(f"x{k}") for k in range(1000)]))
+    gaps = [0]
+
+    def count(frame, event, argument):
+        gaps[-1] += event == "call"
+
+    sys.setprofile(count)
+    try:
+        lower(network, None, lambda: gaps.append(0))
+    finally:
+        sys.setprofile(None)
+    assert max(gaps) < sum(gaps) / 8
+
+
+def test_limits_are_looked_at_while_the_engine_is_given_its_model():
+    network, calls = mddg.Network(), itertools.count()
+    network.add(_chain([network.boolean(f"x{k}") for k in range(102)]))
+    native_model(lower(network)[0], native.Pulse(lambda: None), calls.__next__)
+    assert next(calls) >= 100
+
+
+def test_a_memory_limit_stops_lowering_too(monkeypatch):
+    resident = itertools.count(1 << 30, 1 << 27)
+    monkeypatch.setattr("mddg.compiler.watch._resident_bytes", resident.__next__)
+    monkeypatch.setattr("mddg.compiler.watch._WEIGH_EVERY", 0)
+    network = mddg.Network()
+    network.add(_chain([network.boolean(f"x{k}") for k in range(100)]))
+    with pytest.raises(mddg.LimitReached, match="memory limit of 512 MB"):
+        mddg.compile(network, memory_limit="512M")
+    assert next(resident) == (1 << 30) + 6 * (1 << 27)
