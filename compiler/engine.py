@@ -28,6 +28,8 @@ class Settings:
     patience: int = 200_000
     # Work before other threads join in.
     solo: int = 10_000_000
+    # For tests: even a small graph is factored on all threads, and has its values grouped.
+    as_if_large: bool = False
 
 
 class _Dismissed(Exception):
@@ -142,7 +144,9 @@ class Attempt:
         return is_finished
 
     def graph(self) -> Graph:
-        return Graph(*self.compilation.export(self.lanes[0].pulse))
+        """It may end with hidden variables of its own: see `Legend.covering`."""
+        settings = self._settings
+        return Graph(*self.compilation.export(self.lanes[0].pulse, settings.threads, settings.as_if_large))
 
 
 class Engine:

@@ -67,7 +67,8 @@ def compile_whole(
 ) -> Diagram:
     planner = planner_of(heuristic, network)
     flat, legend = lower(network, project, watch.tick)
-    return Diagram(compile_flat(flat, planner, settings, watch), legend)
+    graph = compile_flat(flat, planner, settings, watch)
+    return Diagram(graph, legend.covering(graph))
 
 
 def check_network(network: Network) -> None:

@@ -20,6 +20,17 @@ from mddg.network.network import statement
 ALL_HEURISTICS = [*HEURISTICS, "an order", "a function"]
 _MID_SIZED = {"narrow": mid_sized_networks.narrow_model, "tangled": mid_sized_networks.tangled_model}
 
+_OPTIONS = [
+    "threads",
+    "is_projected",
+    "is_hurried",
+    "as_if_large",
+    "patience",
+    "heuristic",
+    "cache",
+    "remove_universal",
+]
+
 # Size limits of the lowering, and values that send tiny networks down the paths meant for huge ones.
 THRESHOLDS = {
     "assertions.SMALL_MATRIX": [0, 8],
@@ -61,6 +72,7 @@ class Trial:
     is_projected: bool = False
     # The default strategy starts its race at once, and the cache is evicted a few times.
     is_hurried: bool = False
+    as_if_large: bool = False
     thresholds: tuple[tuple[str, int], ...] = ()
 
     def __repr__(self):
@@ -84,7 +96,7 @@ class Trial:
     @contextlib.contextmanager
     def settings(self):
         """Within this, helping threads start at once, and the lowering has the trial's thresholds."""
-        eager = functools.partial(Settings, patience=self.patience, solo=0)
+        eager = functools.partial(Settings, patience=self.patience, solo=0, as_if_large=self.as_if_large)
         with contextlib.ExitStack() as stack:
             stack.enter_context(mock.patch("mddg.compiling.Settings", eager))
             if self.is_hurried:
@@ -166,6 +178,7 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
             for name, values in THRESHOLDS.items()
             if rng.random() < share and (is_small or rng.random() < 0.2)
         ),
+        "as_if_large": rng.random() < 0.2,
     }
     if family == "narrow" and rng.random() < 0.4:
         options["heuristic"] = rng.choice(ALL_HEURISTICS)
@@ -180,7 +193,7 @@ def _simpler(trial):
             for k in range(0, len(items), step):
                 yield dataclasses.replace(trial, **{name: items[:k] + items[k + step :]})
             step //= 2
-    for name in "threads", "is_projected", "is_hurried", "patience", "heuristic", "cache", "remove_universal":
+    for name in _OPTIONS:
         if getattr(trial, name) != getattr(Trial, name):
             yield dataclasses.replace(trial, **{name: getattr(Trial, name)})
 

@@ -47,7 +47,7 @@ def compile_in_parts(request: Request, watch: Watch) -> tuple[Graph, Legend]:
     graph = run.finish()[0].graph()
     # It is made of what came from outside this process, and queries trust their graph.
     check(graph)
-    return graph, run.legend
+    return graph, run.legend.covering(graph)
 
 
 def count_in_parts(request: Request, watch: Watch) -> int:

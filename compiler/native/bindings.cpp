@@ -56,19 +56,15 @@ void bind_model(nb::module_ module) {
           Unlocked())
       .def("add_automaton", [](Model& self, const std::vector<Scope>& scopes,
                                Indices arcs) { self.add_automaton(scopes, view(arcs)); })
-      .def("add_linear",
-           [](Model& self, Scope scope, Integers weights, int64_t low, int64_t high, bool inside) {
-             self.add<Linear>(std::move(scope), view(weights), low, high, inside);
-           })
-      .def("add_all_different", [](Model& self, Scope scope,
-                                   Indices codes) { self.add<AllDifferent>(std::move(scope), view(codes)); })
+      .def("add_linear", [](Model& self, const Scope& scope, Integers weights, int64_t low, int64_t high,
+                            bool inside) { self.add<Linear>(scope, view(weights), low, high, inside); })
+      .def("add_all_different",
+           [](Model& self, const Scope& scope, Indices codes) { self.add<AllDifferent>(scope, view(codes)); })
       .def("add_element",
-           [](Model& self, Scope scope, Indices codes) { self.add<Element>(std::move(scope), view(codes)); })
+           [](Model& self, const Scope& scope, Indices codes) { self.add<Element>(scope, view(codes)); })
       .def("add_formula",
-           [](Model& self, Scope scope, Integers values, const std::vector<int64_t>& constants,
-              const Formula::Steps& steps) {
-             self.add<Formula>(std::move(scope), view(values), constants, steps);
-           })
+           [](Model& self, const Scope& scope, Integers values, const std::vector<int64_t>& constants,
+              const Formula::Steps& steps) { self.add<Formula>(scope, view(values), constants, steps); })
       .def("bytes",
            [](Model& self) {
              return self.relation_states().states.bytes() + self.relation_states().steps.bytes();
@@ -129,11 +125,11 @@ void bind_search(nb::module_ module) {
       .def(
           "evict", [](Compilation& self, const std::function<void()>& pause) { self.cache.evict(pause); },
           Unlocked())
-      .def("export", [](Compilation& self, Pulse& pulse) {
+      .def("export", [](Compilation& self, Pulse& pulse, uint32_t threads, bool as_if_large) {
         GraphArrays graph;
         {
           const nb::gil_scoped_release unlocked;
-          graph = self.export_answer(pulse);
+          graph = self.export_answer(pulse, threads, as_if_large);
         }
         auto out = [](auto& numbers) { return to_array(std::move(numbers)); };
         return std::tuple(out(graph.value_start), out(graph.node_variable), out(graph.node_start),

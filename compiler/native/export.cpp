@@ -1,7 +1,6 @@
 #include "compiler/native/export.hpp"
 
 namespace mddg::engine {
-namespace {
 
 uint32_t export_literals(Interner& table, Interner::Ref ref, std::vector<uint32_t>& start,
                          std::vector<uint32_t>& literals) {
@@ -17,8 +16,6 @@ uint32_t export_literals(Interner& table, Interner::Ref ref, std::vector<uint32_
   }
   return number;
 }
-
-}  // namespace
 
 GraphArrays export_graph(NodeTables& tables, NodeId root, Pulse& pulse) {
   GraphArrays graph;

@@ -25,6 +25,11 @@ struct GraphArrays {
   }
 };
 
+// The number of a set or a list, which is appended to the arrays the first time. Its payload holds the
+// number.
+uint32_t export_literals(Interner& table, Interner::Ref ref, std::vector<uint32_t>& start,
+                         std::vector<uint32_t>& literals);
+
 // Leaves the tables empty.
 GraphArrays export_graph(NodeTables& tables, NodeId root, Pulse& pulse);
 

@@ -1,5 +1,7 @@
 #include "compiler/native/factoring.hpp"
 
+#include <future>
+
 namespace mddg::engine {
 namespace {
 
@@ -47,12 +49,54 @@ class PairCounts {
   std::vector<Count> counts_;
 };
 
-// The children of the AND nodes that have three or more. A symbol is a node, or past those a new pair.
+// The children of those AND nodes in a range that have three or more. A symbol is a node, or past those a new
+// pair.
 class Grammar {
  public:
-  Grammar(const GraphArrays& graph, Pulse& pulse) : node_count_(graph.node_variable.size()), pulse_(pulse) {
-    std::vector<uint32_t> parents(node_count_);
-    for (uint32_t node = 0; node < node_count_; ++node) {
+  Grammar(const GraphArrays& graph, uint32_t first_node, uint32_t end_node, Pulse& pulse)
+      : first_node_(first_node), end_node_(end_node) {
+    read(graph, pulse);
+    for (int round = 0; round < kRounds && pair_up(pulse); ++round) {
+    }
+  }
+
+  bool has_pairs() const { return !pairs_.empty(); }
+
+  // `numbers` holds the place in `graph` of each node of `old` before the range, and grows by the range.
+  void rewrite(const GraphArrays& old, GraphArrays& graph, Key& numbers, Pulse& pulse) {
+    uses_.resize(end_node_ + pairs_.size());
+    for (const Line& line : lines_) {
+      for (uint32_t symbol : symbols(line)) ++uses_[symbol];
+    }
+    for (const auto& pair : pairs_) ++uses_[pair[0]], ++uses_[pair[1]];
+    number_ = std::move(numbers);
+    number_.resize(uses_.size());
+    auto line = lines_.begin();
+    for (uint32_t node = first_node_; node < end_node_; ++node) {
+      pulse.spend(4);
+      if (line != lines_.end() && line->node == node) {
+        number_[node] = write_and(graph, symbols(*line++));
+        continue;
+      }
+      for (uint32_t e = old.node_start[node]; e < old.node_start[node + 1]; ++e) {
+        graph.add_edge(number_[old.edge_child[e]], old.edge_values[e], old.edge_implied[e]);
+      }
+      number_[node] = graph.close_node(old.node_variable[node]);
+    }
+    number_.resize(end_node_);
+    numbers = std::move(number_);
+  }
+
+ private:
+  struct Line {
+    uint32_t node, first, length;
+  };
+
+  std::span<uint32_t> symbols(const Line& line) { return {symbols_.data() + line.first, line.length}; }
+
+  void read(const GraphArrays& graph, Pulse& pulse) {
+    std::vector<uint32_t> parents(end_node_);
+    for (uint32_t node = first_node_; node < end_node_; ++node) {
       const uint32_t begin = graph.node_start[node], end = graph.node_start[node + 1];
       if (graph.node_variable[node] >= 0 || end - begin < 3) continue;
       lines_.push_back({node, static_cast<uint32_t>(symbols_.size()), end - begin});
@@ -71,17 +115,18 @@ class Grammar {
   }
 
   // False once little is left to gain.
-  bool pair_up() {
+  bool pair_up(Pulse& pulse) {
     PairCounts table;
-    places_.clear();
+    Key places;
+    places.reserve(symbols_.size());
     for (const Line& line : lines_) {
       const std::span<uint32_t> own = symbols(line);
       for (size_t k = 0; own.size() > 2 && k + 1 < own.size(); ++k)
-        places_.push_back(table.count(own[k], own[k + 1]));
-      pulse_.spend(4 * line.length);
+        places.push_back(table.count(own[k], own[k + 1]));
+      pulse.spend(4 * line.length);
     }
     size_t saved = 0;
-    const uint32_t* place = places_.data();
+    const uint32_t* place = places.data();
     for (Line& line : lines_) {
       if (line.length <= 2) continue;
       const std::span<uint32_t> own = symbols(line);
@@ -94,56 +139,17 @@ class Grammar {
         }
         PairCounts::Count& pair = table[place[k++]];
         if (!pair.symbol) {
-          pair.symbol = static_cast<uint32_t>(node_count_ + pairs_.size());
+          pair.symbol = static_cast<uint32_t>(end_node_ + pairs_.size());
           pairs_.push_back({pair.first, pair.second});
         }
         own[line.length++] = pair.symbol;
         ++saved;
       }
       place += own.size() - 1;
-      pulse_.spend(4 * own.size());
+      pulse.spend(4 * own.size());
     }
-    return 50 * saved > places_.size();
+    return 50 * saved > places.size();
   }
-
-  void rewrite(GraphArrays& graph) {
-    if (pairs_.empty()) return;
-    uses_.resize(node_count_ + pairs_.size());
-    for (const Line& line : lines_) {
-      for (uint32_t symbol : symbols(line)) ++uses_[symbol];
-    }
-    for (const auto& pair : pairs_) ++uses_[pair[0]], ++uses_[pair[1]];
-    number_.resize(uses_.size());
-    const GraphArrays old{{},
-                          std::exchange(graph.node_variable, {}),
-                          std::exchange(graph.node_start, {0}),
-                          std::exchange(graph.edge_child, {}),
-                          std::exchange(graph.edge_values, {}),
-                          std::exchange(graph.edge_implied, {}),
-                          {},
-                          {},
-                          {},
-                          {}};
-    auto line = lines_.begin();
-    for (uint32_t node = 0; node < node_count_; ++node) {
-      pulse_.spend(4);
-      if (line != lines_.end() && line->node == node) {
-        number_[node] = write_and(graph, symbols(*line++));
-        continue;
-      }
-      for (uint32_t e = old.node_start[node]; e < old.node_start[node + 1]; ++e) {
-        graph.add_edge(number_[old.edge_child[e]], old.edge_values[e], old.edge_implied[e]);
-      }
-      number_[node] = graph.close_node(old.node_variable[node]);
-    }
-  }
-
- private:
-  struct Line {
-    uint32_t node, first, length;
-  };
-
-  std::span<uint32_t> symbols(const Line& line) { return {symbols_.data() + line.first, line.length}; }
 
   // Recurses once for each round.
   uint32_t write_and(GraphArrays& graph, std::span<const uint32_t> symbols) {
@@ -155,29 +161,61 @@ class Grammar {
     return graph.close_node(-1);
   }
   void gather(GraphArrays& graph, uint32_t symbol) {
-    if (symbol >= node_count_ && uses_[symbol] == 1) {
-      for (uint32_t part : pairs_[symbol - node_count_]) gather(graph, part);
+    if (symbol >= end_node_ && uses_[symbol] == 1) {
+      for (uint32_t part : pairs_[symbol - end_node_]) gather(graph, part);
       return;
     }
-    if (symbol >= node_count_ && !number_[symbol])
-      number_[symbol] = write_and(graph, pairs_[symbol - node_count_]);
+    if (symbol >= end_node_ && !number_[symbol])
+      number_[symbol] = write_and(graph, pairs_[symbol - end_node_]);
     children_.push_back(number_[symbol]);
   }
 
-  const size_t node_count_;
-  Pulse& pulse_;
+  uint32_t first_node_, end_node_;
   std::vector<Line> lines_;
-  std::vector<uint32_t> symbols_, places_, uses_, number_, children_;
+  Key symbols_, uses_, number_, children_;
   std::vector<std::array<uint32_t, 2>> pairs_;
 };
 
+// One for each of `count` ranges with equal numbers of edges. Only the calling thread may touch `pulse`.
+std::vector<Grammar> grammars_of(const GraphArrays& graph, size_t count, Pulse& pulse) {
+  auto border = [&](size_t k) -> uint32_t {
+    if (k == count) return graph.node_variable.size();
+    return std::ranges::lower_bound(graph.node_start, graph.edge_child.size() * k / count) -
+           graph.node_start.begin();
+  };
+  std::atomic<bool> is_stopped{false};
+  auto help = [&](size_t k) {
+    Pulse own([&] {
+      if (is_stopped) throw std::exception();
+    });
+    return Grammar(graph, border(k), border(k + 1), own);
+  };
+  std::vector<std::future<Grammar>> helpers;
+  std::vector<Grammar> grammars;
+  try {
+    for (size_t k = 1; k < count; ++k) helpers.push_back(std::async(help, k));
+    grammars.emplace_back(graph, 0, border(1), pulse);
+    for (std::future<Grammar>& helper : helpers) grammars.push_back(helper.get());
+  } catch (...) {
+    is_stopped = true;
+    throw;
+  }
+  return grammars;
+}
+
 }  // namespace
 
-void factor_and_nodes(GraphArrays& graph, Pulse& pulse) {
-  Grammar grammar(graph, pulse);
-  for (int round = 0; round < kRounds && grammar.pair_up(); ++round) {
-  }
-  grammar.rewrite(graph);
+void factor_and_nodes(GraphArrays& graph, uint32_t threads, Pulse& pulse) {
+  std::vector<Grammar> grammars = grammars_of(graph, std::max(threads, 1u), pulse);
+  if (std::ranges::none_of(grammars, &Grammar::has_pairs)) return;
+  GraphArrays old;
+  std::swap(old.node_variable, graph.node_variable);
+  std::swap(old.node_start, graph.node_start);
+  std::swap(old.edge_child, graph.edge_child);
+  std::swap(old.edge_values, graph.edge_values);
+  std::swap(old.edge_implied, graph.edge_implied);
+  Key numbers;
+  for (Grammar& grammar : grammars) grammar.rewrite(old, graph, numbers, pulse);
 }
 
 }  // namespace mddg::engine

@@ -9,6 +9,7 @@
 
 namespace mddg::engine {
 
-void factor_and_nodes(GraphArrays& graph, Pulse& pulse);
+// On several threads, each takes a range of the nodes, and pairs are only shared within a range.
+void factor_and_nodes(GraphArrays& graph, uint32_t threads, Pulse& pulse);
 
 }  // namespace mddg::engine

@@ -20,7 +20,7 @@ bool suits_compact_table(const TableRows& table, Words layers) {
 }  // namespace
 
 Model::Model(Numbers sizes, std::span<const bool> allowed, std::span<const bool> kept)
-    : domains_(sizes), kept_(kept.begin(), kept.end()) {
+    : domains_(sizes), kept_(kept.begin(), kept.end()), twins_(domains_) {
   require(kept.size() == sizes.size(), "each variable is kept or not");
   for (Var x = 0; x < sizes.size(); ++x) {
     require(domains_.capacity(x) <= allowed.size(), "each value is allowed or not");
@@ -40,6 +40,10 @@ void Model::check_scope(std::span<const Var> scope) const {
 void Model::add_binaries(Numbers pairs, Numbers shapes, std::span<const bool> cells) {
   check_scope({});
   binaries_.add(domains_, pairs, shapes, cells);
+  for (ConstraintId c = 0; c < binaries_.size(); ++c) {
+    twins_.separate_by_rows(binaries_[c].x, *binaries_[c].forward);
+    twins_.separate_by_rows(binaries_[c].y, *binaries_[c].backward);
+  }
 }
 
 void Model::add_clauses(Numbers start, Numbers variables, std::span<const uint64_t> masks) {
@@ -63,6 +67,8 @@ void Model::add_clauses(Numbers start, Numbers variables, std::span<const uint64
       continue;
     if (clause.size() > 1) {
       clauses_.push_back(clause);
+      for (const Literal& literal : clause)
+        twins_.separate(literal.var, [&](Val a) { return literal.mask >> a & 1; });
     } else {
       is_consistent_ &= !clause.empty() && WatchedClauses::assert_on(domains_, clause[0].var, clause);
     }
@@ -93,7 +99,10 @@ void Model::add_table(const std::vector<std::vector<Var>>& scopes, TableRows tab
       return add_relation(scopes, *layers, table.capacities);
   }
   const auto supports = std::make_shared<const RowSupports>(table);
-  for (const auto& scope : scopes) propagators_.push_back(std::make_unique<CompactTable>(scope, supports));
+  for (const auto& scope : scopes) {
+    propagators_.push_back(std::make_unique<CompactTable>(scope, supports));
+    for (Var x : scope) twins_.separate_all(x);
+  }
 }
 
 void Model::add_automaton(const std::vector<std::vector<Var>>& scopes, Numbers arcs) {
@@ -123,6 +132,7 @@ std::optional<Key> Model::reduce_at_root(const std::vector<std::vector<Var>>& sc
 }
 
 void Model::add_relation(const std::vector<std::vector<Var>>& scopes, Words layers, const Key& capacities) {
+  twins_.separate_by_arcs(scopes, layers, capacities);
   const Interner::Ref state = relation_states_->states.intern(layers);
   for (const std::vector<Var>& scope : scopes) {
     propagators_.push_back(std::make_unique<RelationPropagator>(scope, capacities, *relation_states_, state));

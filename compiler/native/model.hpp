@@ -7,6 +7,7 @@
 #include "compiler/native/propagators/binary.hpp"
 #include "compiler/native/propagators/clause.hpp"
 #include "compiler/native/propagators/relation.hpp"
+#include "compiler/native/twins.hpp"
 
 namespace mddg::engine {
 
@@ -20,10 +21,15 @@ class Model {
   void add_clauses(Numbers start, Numbers variables, std::span<const uint64_t> masks);
   void add_table(const std::vector<std::vector<Var>>& scopes, TableRows table, bool allowed, Pulse& pulse);
   void add_automaton(const std::vector<std::vector<Var>>& scopes, Numbers arcs);
-  template <class Kind, class... Arguments>
-  void add(std::vector<Var> scope, const Arguments&... arguments) {
+  // `labels` has a number for each value of each variable in turn, and the constraint sees nothing else.
+  template <class Kind, class Label, class... Arguments>
+  void add(const std::vector<Var>& scope, std::span<const Label> labels, const Arguments&... arguments) {
     check_scope(scope);
-    propagators_.push_back(std::make_unique<Kind>(domains_, std::move(scope), arguments...));
+    propagators_.push_back(std::make_unique<Kind>(domains_, scope, labels, arguments...));
+    for (Var x : scope) {
+      twins_.separate(x, [&](Val a) { return labels[a]; });
+      labels = labels.subspan(domains_.capacity(x));
+    }
   }
   // Ends the building. Solvers call it.
   void seal();
@@ -33,6 +39,7 @@ class Model {
   const Store& domains() const { return domains_; }
   uint32_t variable_count() const { return domains_.variable_count(); }
   bool is_kept(Var x) const { return kept_[x]; }
+  const Twins& twins() const { return twins_; }
 
   const BinaryRelations& binaries() const { return binaries_; }
   const std::vector<std::unique_ptr<Propagator>>& propagators() const { return propagators_; }
@@ -70,6 +77,7 @@ class Model {
 
   Store domains_;
   std::vector<uint8_t> kept_;
+  Twins twins_;
   bool is_consistent_ = true;
   BinaryRelations binaries_;
   std::vector<std::unique_ptr<Propagator>> propagators_;

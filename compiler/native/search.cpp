@@ -1,11 +1,14 @@
 #include "compiler/native/search.hpp"
 
 #include "compiler/native/factoring.hpp"
+#include "compiler/native/grouping.hpp"
 
 namespace mddg::engine {
 
 // What a search is taken to cost when it was started because a plainer one did not finish.
 constexpr uint64_t kLongSearch = 10'000'000'000;
+// Fewer are not worth another thread for the factoring.
+constexpr size_t kEdgesPerThread = 1'000'000;
 
 Compilation::Compilation(Solver& root, std::span<const int32_t> order, Heuristic chosen, bool use_cache,
                          bool remove_universal)
@@ -26,11 +29,13 @@ void Compilation::share() {
   root.model().relation_states().steps.share();
 }
 
-GraphArrays Compilation::export_answer(Pulse& pulse) {
+GraphArrays Compilation::export_answer(Pulse& pulse, uint32_t threads, bool as_if_large) {
   require(answer != kNone && !std::exchange(is_exported, true), "there is no answer to export");
   cache.clear();
   GraphArrays graph = export_graph(tables, answer, pulse);
-  factor_and_nodes(graph, pulse);
+  const size_t most_threads = 1 + graph.edge_child.size() / kEdgesPerThread;
+  factor_and_nodes(graph, as_if_large ? threads : std::min<size_t>(threads, most_threads), pulse);
+  group_values(graph, as_if_large, pulse);
   return graph;
 }
 
@@ -75,10 +80,12 @@ void Search::step() {
     open_frame(pending_.back());
   } else if (frame.has_branch) {
     finish_branch(frame);
-  } else if (values_.size() > frame.first_value) {
-    open_branch(frame, values_.back());
-  } else {
+  } else if (values_.size() == frame.first_value) {
     close_frame();
+  } else if (frame.value != kNone && solver_.model().twins().are(frame.var, frame.value, values_.back())) {
+    follow_twin(frame);
+  } else {
+    open_branch(frame, values_.back());
   }
 }
 
@@ -102,6 +109,11 @@ void Search::open_frame(const Pending& pending) {
   frames_.back().expected_work = expected / solver_.store().size(x);
   pending_.pop_back();
   solver_.store().for_each_value(x, [&](Val a) { values_.push_back(a); });
+  if (const Twins& twins = solver_.model().twins(); twins.exist(x)) {
+    auto eldest = [&](Val a) { return twins.eldest(x, a); };
+    const std::span<Val> values = std::span(values_).subspan(first);
+    if (!std::ranges::is_sorted(values, {}, eldest)) std::ranges::stable_sort(values, {}, eldest);
+  }
   if (lane_ % 2 == 0) std::reverse(values_.begin() + first, values_.end());
   if (lane_ > 1) {
     const size_t turn = mix(lane_ / 2, component.hash) % (values_.size() - first);
@@ -111,6 +123,7 @@ void Search::open_frame(const Pending& pending) {
 
 void Search::open_branch(Frame& frame, Val value) {
   frame.value = value;
+  frame.last_count = {};
   if (frame.start_work)
     frame.expected_work = std::max(frame.expected_work, solver_.pulse().work() - frame.start_work);
   frame.start_work = solver_.pulse().work();
@@ -121,6 +134,16 @@ void Search::open_branch(Frame& frame, Val value) {
   } else if (!decompose(frame, splitter_.split(frame.component))) {
     drop_branch(frame);
   }
+}
+
+// The next value fares as the last one did.
+void Search::follow_twin(Frame& frame) {
+  frame.value = values_.back();
+  values_.pop_back();
+  solver_.pulse().spend(2);
+  if (!frame.last_count.mantissa) return;
+  edges_.push_back({frame.value, edges_.back().implied, edges_.back().child});
+  frame.count = frame.count + frame.last_count;
 }
 
 // Starts a branch from its parts. False if the cache knows that one of them has no solution.
@@ -165,6 +188,7 @@ void Search::finish_branch(Frame& frame) {
   if (frame.var == kNone) return finish(builder_.root(edge));
   LowerBound count{1, 0};
   for (const Result& child : children) count = count * child.count;
+  frame.last_count = count;
   frame.count = frame.count + count;
   edges_.push_back(edge);
   drop_branch(frame);

@@ -19,7 +19,7 @@ struct Compilation {
   // Call while no thread is searching.
   void share();
   // Call once, when there is an answer.
-  GraphArrays export_answer(Pulse& pulse);
+  GraphArrays export_answer(Pulse& pulse, uint32_t threads, bool as_if_large);
 
   const Solver& root;
   const Heuristic heuristic;
@@ -66,8 +66,9 @@ class Search {
     uint32_t value_count;
     LowerBound count;  // of the finished branches
 
+    LowerBound last_count{};  // of the last one
     bool is_revised = false, has_branch = false;
-    Val value = 0;
+    Val value = kNone;
     size_t first_implied = 0, first_child = 0, first_pending = 0;
     double pending_effort = 0;
     Splitter::Mark mark{};
@@ -88,6 +89,7 @@ class Search {
   void open_frame(const Pending& pending);
   void close_frame();
   void open_branch(Frame& frame, Val value);
+  void follow_twin(Frame& frame);
   bool decompose(Frame& frame, const Splitter::Parts& parts);
   void finish_branch(Frame& frame);
   void drop_branch(Frame& frame);

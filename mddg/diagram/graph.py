@@ -10,7 +10,7 @@ A *literal* is a variable with a value, as one number: `value_start[variable]` p
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
@@ -83,8 +83,9 @@ class Legend:
     """The meaning of a graph's variables, so that queries need no model.
 
     The first variables are visible, and have `names` and `domains`. The rest are hidden: functions of the
-    visible ones, which carry costs and weights and are never shown. `unconstrained` lists the visible
-    variables that no constraint mentions. `attributes` are named costs, {attribute: {name: {value: cost}}}.
+    visible ones, which carry costs and weights or group long domains, and are never shown. `unconstrained`
+    lists the visible variables that no constraint mentions. `attributes` are named costs, as
+    {attribute: {name: {value: cost}}}.
     """
 
     names: tuple[str, ...]
@@ -97,3 +98,12 @@ class Legend:
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: variable for variable, name in enumerate(self.names)}
+
+    def covering(self, graph: Graph) -> Legend:
+        """The legend for a graph that ends with more hidden variables, which cost and weigh nothing."""
+        literals, objective, weights = int(graph.value_start[-1]), self.objective, self.weights
+        if objective:
+            objective = replace(objective, costs=objective.costs + (0,) * (literals - len(objective.costs)))
+        if weights:
+            weights = replace(weights, weights=weights.weights + (1,) * (literals - len(weights.weights)))
+        return replace(self, objective=objective, weights=weights)
