@@ -10,7 +10,8 @@ import numpy as np
 
 from mddg._native import compiler as native
 from mddg.compiler import plans, strategy
-from mddg.compiler.engine import Engine, Settings
+from mddg.compiler.attempt import Settings
+from mddg.compiler.engine import Engine
 from mddg.compiler.plans import Component, Plan
 from mddg.compiler.structure import decomposition_plan
 from mddg.compiler.watch import Watch
@@ -54,7 +55,7 @@ def compile_flat(flat: FlatNetwork, planner: Planner, settings: Settings, watch:
         attempt = strategy.automatic(engine)
     else:
         attempt = engine.attempt(planner(engine))
-        attempt.advance()
+        engine.run()
     for other in [other for other in engine.attempts if other is not attempt]:
         engine.abandon(other)
     return attempt.graph()

@@ -2,160 +2,33 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 
 from mddg._native import compiler as native
+from mddg.compiler.attempt import FOREVER, Attempt, Settings
 from mddg.compiler.model import native_model
 from mddg.compiler.plans import Plan
+from mddg.compiler.team import Team
 from mddg.compiler.watch import Progress, Watch
-from mddg.diagram.graph import Graph
 from mddg.network.primitives import FlatNetwork
 
-FOREVER = 1 << 62
-
-
-@dataclass(frozen=True)
-class Settings:
-    """Work is in the units of `native.Pulse`, of which a core does some 100 million a second."""
-
-    threads: int = 1
-    cache: bool = True
-    remove_universal: bool = True
-    # The least work that a branch may cost before the satisfiability check looks at it; 0 checks every one.
-    patience: int = 200_000
-    # Work before other threads join in.
-    solo: int = 10_000_000
-    # For tests: even a small graph is factored on all threads, and has its values grouped.
-    as_if_large: bool = False
-
-
-class _Dismissed(Exception):
-    """Stops a helping thread."""
-
-
-class _Pause(threading.Event):
-    """Asks the helping threads to stop at their next step."""
-
-    def interrupt(self) -> None:
-        """The tick of a helping thread, for when that step is long."""
-        if self.is_set():
-            raise _Dismissed
-
-
-class _Lane:
-    """One thread's search. Its figures are copied out by that thread, so that any other may read them."""
-
-    def __init__(self, compilation: native.Compilation, number: int, patience: int, tick: Callable[[], None]):
-        self.cache_hits = self.bytes = 0
-        self.done = 0.0
-        self.pulse = native.Pulse(tick)
-        self.search = native.Search(compilation, self.pulse, number, patience)
-
-    def take_stock(self) -> None:
-        self.cache_hits, self.bytes, self.done = (
-            self.search.cache_hits(),
-            self.search.bytes(),
-            self.search.share_done(),
-        )
-
-
-class Attempt:
-    """A compilation under one plan, which can be advanced a little at a time."""
-
-    def __init__(self, engine: Engine, plan: Plan) -> None:
-        settings = self._settings = engine.settings
-        self.plan = plan
-        self.is_running = False
-        self._pause = _Pause()
-        self.compilation = native.Compilation(
-            engine.root,
-            plan.order,
-            plan.rule,
-            plan.ranks,
-            plan.widen,
-            plan.callback,
-            settings.cache,
-            settings.remove_universal,
-        )
-        self.lanes = {0: _Lane(self.compilation, 0, settings.patience, engine.watch.tick)}
-
-    @property
-    def work(self) -> int:
-        return self.lanes[0].pulse.work
-
-    @property
-    def share_done(self) -> float:
-        """Two threads start from opposite ends, so their shares add up. Any others overlap with them."""
-        lanes = dict(self.lanes)
-        return min(lanes[0].search.share_done() + (lanes[1].done if 1 in lanes else 0.0), 1.0)
-
-    @property
-    def revision_gain(self) -> float:
-        return self.lanes[0].search.revision_gain()
-
-    def advance(self, budget: int = FOREVER) -> bool:
-        """Search for about `budget` more work, over all threads. True once there is an answer."""
-        search, settings = self.lanes[0].search, self._settings
-        is_alone = settings.threads == 1 or not settings.cache or self.plan.callback is not None
-        alone = budget if is_alone else min(budget, max(settings.solo - self.work, 0))
-        self.is_running = True
-        try:
-            if alone and search.advance(alone):
-                return True
-            return alone < budget and self._advance_together((budget - alone) // settings.threads + 1)
-        finally:
-            self.is_running = False
-
-    def _advance_together(self, budget: int) -> bool:
-        self.compilation.share()
-        self.lanes[0].search.publish_choices()
-        lanes, pause = self.lanes, self._pause
-        pause.clear()
-        errors: list[BaseException] = []
-
-        def help_out(number: int) -> None:
-            try:
-                if number not in lanes:
-                    lanes[number] = _Lane(self.compilation, number, self._settings.patience, pause.interrupt)
-                while not pause.is_set() and not lanes[number].search.advance(200_000):
-                    lanes[number].take_stock()
-            except BaseException as error:
-                # A search that was thrown out of cannot go on, so the next round starts a new one.
-                lanes.pop(number, None)
-                if not isinstance(error, _Dismissed):
-                    errors.append(error)
-
-        helpers = [threading.Thread(target=help_out, args=(k,)) for k in range(1, self._settings.threads)]
-        try:
-            # Where no more threads can be started, the search goes on with those that there are.
-            with contextlib.suppress(RuntimeError):
-                for helper in helpers:
-                    helper.start()
-            is_finished = lanes[0].search.advance(budget)
-        finally:
-            pause.set()
-            for helper in filter(threading.Thread.is_alive, helpers):
-                helper.join()
-        if errors and not is_finished:
-            raise errors[0]
-        return is_finished
-
-    def graph(self) -> Graph:
-        """It may end with hidden variables of its own: see `Legend.covering`."""
-        settings = self._settings
-        return Graph(*self.compilation.export(self.lanes[0].pulse, settings.threads, settings.as_if_large))
+Errand = Callable[[], object]
 
 
 class Engine:
-    """A model propagated at its root, and the attempts on it. It is the job of its watch."""
+    """A model propagated at its root, and the attempts on it. It is the job of its watch.
+
+    The first attempt is the leader: all threads work on it, and it survives when memory runs short.
+    """
 
     def __init__(self, flat: FlatNetwork, settings: Settings, watch: Watch) -> None:
         self.flat, self.settings, self.watch = flat, settings, watch
+        self.team = Team(watch)
         self.attempts: list[Attempt] = []
         self._bound = 0
+        self._solo_left = settings.solo
         pulse = native.Pulse(watch.tick)
         self.model = native_model(flat, pulse)
         watch.check_time()
@@ -164,32 +37,59 @@ class Engine:
 
     def attempt(self, plan: Plan) -> Attempt:
         self.watch.check_time()
-        self.attempts.append(Attempt(self, plan))
+        self.attempts.append(Attempt(self.root, plan, self.settings, self.team.tick))
         return self.attempts[-1]
 
-    def abandon(self, attempt: Attempt) -> None:
-        self._bound = self.lower_bound()
-        self.attempts.remove(attempt)
-        # Frees the memory now, whoever still holds the attempt.
-        del attempt.lanes, attempt.compilation
-
     def prefer(self, attempt: Attempt) -> None:
-        """The first attempt is the one that survives when memory runs short."""
         self.attempts.sort(key=lambda each: each is not attempt)
 
-    def _lanes(self) -> list[_Lane]:
+    def abandon(self, attempt: Attempt) -> None:
+        self._bound = max(self._bound, attempt.lower_bound())
+        self.attempts.remove(attempt)
+        attempt.abandon()
+
+    @property
+    def winner(self) -> Attempt | None:
+        return next((attempt for attempt in list(self.attempts) if attempt.is_finished), None)
+
+    def run(self, budget: int = FOREVER, errands: Sequence[Errand] = ()) -> Attempt | None:
+        """Give the leader about `budget` work, and run the `errands`, unless an attempt finishes first."""
+        leader, waiting = self.attempts[0], collections.deque(errands)
+        goal = leader.work + budget
+        is_alone = self.settings.threads == 1 or not self.settings.cache or leader.plan.callback is not None
+        alone = budget if is_alone else min(budget, self._solo_left)
+        self._solo_left -= alone
+        if not leader.advance(alone) and not is_alone:
+            self._run_together(leader, goal, waiting)
+        while waiting and not self.winner:
+            waiting.popleft()()
+        return self.winner
+
+    def _run_together(self, leader: Attempt, goal: int, waiting: collections.deque[Errand]) -> None:
+        """Helpers take the errands first. No thread waits for another: it works on the leader meanwhile."""
+        unfinished = list(waiting)
+
+        def help_out(number: int) -> None:
+            while errand := _next_of(waiting):
+                errand()
+                unfinished.remove(errand)
+            while (unfinished or leader.work < goal) and not leader.is_finished:
+                self.team.tick()
+                leader.take_turn(number)
+
         for attempt in self.attempts:
-            attempt.lanes[0].take_stock()
-        return [lane for attempt in self.attempts for lane in list(attempt.lanes.values())]
+            attempt.compilation.share()
+        with self.team.working(help_out, self.settings.threads - 1):
+            while (leader.work < goal or self.team.is_working) and not self.winner:
+                leader.take_turn(0)
 
     def memory(self) -> int:
-        tables = sum(each.compilation.node_bytes() + each.compilation.cache_bytes() for each in self.attempts)
-        return self.model.bytes() + tables + sum(lane.bytes for lane in self._lanes())
+        return self.model.bytes() + sum(attempt.memory() for attempt in self.attempts)
 
     def relieve(self, target: int) -> None:
         self.model.forget_steps()
         for attempt in self.attempts[1:]:
-            if self.memory() > target and not attempt.is_running:
+            if self.memory() > target and not attempt.is_finished:
                 self.abandon(attempt)
         # The first round spares the entries that have been hit, and the second none.
         for attempt in self.attempts * 2:
@@ -197,11 +97,16 @@ class Engine:
                 attempt.compilation.evict(self.watch.check_time)
 
     def progress(self, seconds: float) -> Progress:
-        lanes = self._lanes()
         nodes = sum(attempt.compilation.nodes() for attempt in self.attempts)
+        hits = sum(attempt.cache_hits for attempt in self.attempts)
         done = max((attempt.share_done for attempt in self.attempts), default=0.0)
-        return Progress(seconds, nodes, sum(lane.cache_hits for lane in lanes), self.memory(), done)
+        return Progress(seconds, nodes, hits, self.memory(), done)
 
     def lower_bound(self) -> int:
-        bounds = (attempt.lanes[0].search.lower_bound() for attempt in self.attempts)
-        return max([self._bound, *(mantissa << exponent for mantissa, exponent in bounds)])
+        return max([self._bound, *(attempt.lower_bound() for attempt in self.attempts)])
+
+
+def _next_of(waiting: collections.deque[Errand]) -> Errand | None:
+    with contextlib.suppress(IndexError):
+        return waiting.popleft()
+    return None

@@ -8,14 +8,16 @@ rounds of growing length. Everything is counted in work and not in time, so the 
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator
 
 from mddg._native.compiler import Rule
-from mddg.compiler.engine import Attempt, Engine
+from mddg.compiler.attempt import Attempt
+from mddg.compiler.engine import Engine
 from mddg.compiler.plans import Plan, dynamic_plan
 from mddg.compiler.structure import Structure
+from mddg.heuristics.cluster_tree import TreeDecomposition
 
 _FIRST_ROUND = 12_000_000
 _WORK_PER_EFFORT = 130_000
@@ -37,16 +39,14 @@ class _Runner:
         self.attempt = attempt
         # Forecasts of the work left, at the pace of the whole run and at that of its last stretch.
         self.forecasts = math.inf, math.inf
+        self._work, self._done = 0, 0.0
 
-    def run(self, budget: int) -> bool:
+    def forecast(self) -> None:
         work, done = self.attempt.work, self.attempt.share_done
-        if self.attempt.advance(budget):
-            return True
-        work_now, done_now = self.attempt.work, self.attempt.share_done
-        paces = done_now / work_now, (done_now - done) / (work_now - work)
-        overall, lately = ((1 - done_now) / pace if pace > 0 else math.inf for pace in paces)
-        self.forecasts = overall, lately
-        return False
+        if work > self._work:
+            paces = done / work, (done - self._done) / (work - self._work)
+            overall, lately = ((1 - done) / pace if pace > 0 else math.inf for pace in paces)
+            self.forecasts, self._work, self._done = (overall, lately), work, done
 
 
 class _Race:
@@ -55,6 +55,7 @@ class _Race:
         self.structure = Structure(engine)
         self.tree = self.structure.decompose()
         self.runners: list[_Runner] = []
+        self.spent = 0
         self.favourite = self.enter(self.structure.plan(self.tree, Rule.REVISED_RANK))
 
     def enter(self, plan: Plan) -> _Runner:
@@ -66,7 +67,11 @@ class _Race:
         return runner.attempt in self.engine.attempts
 
     def improve_tree(self, seed: int, work: int) -> None:
-        tree = self.structure.decompose("portfolio", seed, min(work / _WORK_PER_EFFORT, _MOST_EFFORT))
+        found: list[TreeDecomposition] = []
+        effort = min(work / _WORK_PER_EFFORT, _MOST_EFFORT)
+        if self.engine.run(0, [lambda: found.append(self.structure.decompose("portfolio", seed, effort))]):
+            return
+        tree = found[0]
         if tree.cost > self.tree.cost - _WORTHWHILE:
             return
         for runner in filter(self.is_running, self.runners):
@@ -82,39 +87,44 @@ class _Race:
         if is_new and has_evidence and attempt.revision_gain > _PLASTIC:
             self.enter(self.structure.plan(self.tree, Rule.FREE_RANK))
 
-    def shares(self, number: int, budget: int, spent: int) -> Iterator[tuple[_Runner, int]]:
+    def choose_leader(self) -> _Runner:
         """The favourite speeds up as its cache fills, so it leads unless another is clearly ahead."""
-        favourite, runners = self.favourite, list(filter(self.is_running, self.runners))
-        leader = min(runners, key=lambda runner: max(runner.forecasts))
-        if favourite in runners and max(leader.forecasts) >= min(
-            _HORIZON * spent, min(favourite.forecasts) / 2
-        ):
-            leader = favourite
+        first = min(self.runners, key=lambda runner: max(runner.forecasts))
+        to_beat = min(_HORIZON * self.spent, min(self.favourite.forecasts) / 2)
+        return (
+            self.favourite if self.is_running(self.favourite) and max(first.forecasts) >= to_beat else first
+        )
+
+    def run_round(self, number: int, budget: int) -> None:
+        self.runners = list(filter(self.is_running, self.runners))
+        leader = self.choose_leader()
         self.engine.prefer(leader.attempt)
-        yield leader, budget
-        for runner in runners:
-            is_ahead = max(runner.forecasts) < min(max(leader.forecasts), _HORIZON**2 * spent)
-            is_contender = runner is favourite or is_ahead or self.tree.cost > _HOPELESS
-            if runner is not leader and self.is_running(runner):
-                yield runner, budget // (4 if is_contender else 12 + 6 * number)
+        shares = {}
+        for runner in self.runners:
+            is_ahead = max(runner.forecasts) < min(max(leader.forecasts), _HORIZON**2 * self.spent)
+            is_contender = runner is self.favourite or is_ahead or self.tree.cost > _HOPELESS
+            if runner is not leader:
+                shares[runner.attempt] = budget // (4 if is_contender else 12 + 6 * number)
+        self.engine.run(budget, [functools.partial(rival.advance, share) for rival, share in shares.items()])
+        self.spent += budget + sum(shares.values())
+        for runner in self.runners:
+            runner.forecast()
 
 
 def automatic(engine: Engine) -> Attempt:
     """The attempt that finished."""
     race = _Race(engine)
-    spent = budget = _FIRST_ROUND + 50 * race.structure.size
-    if race.favourite.run(budget):
-        return race.favourite.attempt
+    budget = _FIRST_ROUND + 50 * race.structure.size
+    race.run_round(0, budget)
     for number in itertools.count():
-        if number < 2 or race.tree.cost < 2 * _HOPELESS:
+        if not engine.winner and (number < 2 or race.tree.cost < 2 * _HOPELESS):
             race.improve_tree(number, budget // (6 + number))
+        if winner := engine.winner:
+            return winner
         if number == 0:
             for rule in (Rule.DOM_WDEG, Rule.BETWEENNESS):
                 race.enter(dynamic_plan(rule, len(engine.flat.sizes)))
         race.try_free_revision()
         budget = int(budget * _GROWTH)
-        for runner, share in race.shares(number, budget, spent):
-            spent += share
-            if runner.run(share):
-                return runner.attempt
+        race.run_round(number, budget)
     raise AssertionError

@@ -26,7 +26,7 @@ class Structure:
         matters = degrees > (np.arange(graph.vertex_count) >= engine.flat.declared)
         self.size = graph.vertex_count + len(graph.members)
         self._kept, self._dropped = matters & engine.flat.kept, matters & ~engine.flat.kept
-        self._tick = engine.watch.check_time
+        self._tick = engine.team.check_time
         self._below = None
         if self._dropped.any():
             self._below = decompose(graph.induced(self._dropped), tick=self._tick)

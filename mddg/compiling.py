@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from mddg.compiled import Diagram
+from mddg.compiler.attempt import Settings
 from mddg.compiler.driver import Heuristic, compile_flat, planner_of
-from mddg.compiler.engine import Settings
 from mddg.compiler.lowering import lower
 from mddg.compiler.plans import Component
 from mddg.compiler.watch import Progress, Watch

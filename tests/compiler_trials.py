@@ -12,8 +12,9 @@ import mid_sized_networks
 from random_networks import random_network
 
 import mddg
+from mddg.compiler.attempt import Settings
 from mddg.compiler.driver import HEURISTICS
-from mddg.compiler.engine import Engine, Settings
+from mddg.compiler.engine import Engine
 from mddg.compiler.watch import Watch
 from mddg.network.network import statement
 

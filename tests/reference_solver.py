@@ -31,6 +31,8 @@ class CpSat:
         """The solver, or None if there is no solution."""
         solver = self._api.CpSolver()
         options = solver.parameters
+        # It would leave Ctrl-C to end the process afterwards.
+        options.catch_sigint_signal = False
         options.num_workers, options.max_deterministic_time = 1, _EFFORT
         options.enumerate_all_solutions = callback is not None
         # These cost more than the search does, on networks of this size.

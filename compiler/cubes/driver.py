@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from typing import TypeAlias, cast
 
 from mddg._native import compiler as native
+from mddg.compiler.attempt import Attempt, Settings
 from mddg.compiler.cubes import crews
 from mddg.compiler.cubes.checkpoint import Checkpoint
 from mddg.compiler.cubes.coordinator import Coordinator
 from mddg.compiler.cubes.messages import Job
 from mddg.compiler.cubes.scouting import Scout
 from mddg.compiler.driver import Heuristic, compile_flat, planner_of
-from mddg.compiler.engine import Attempt, Settings
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch, default_memory_limit
 from mddg.diagram.checker import check
@@ -91,7 +91,7 @@ class _Run:
         job = Job(
             self.flat, first.plan, engine.settings, self._counts_only, memory, crews.pool_size(executor)
         )
-        merged = Attempt(engine, first.plan)
+        merged = Attempt(engine.root, first.plan, engine.settings, watch.tick)
         coordinator = Coordinator(job, merged.compilation, self._checkpoint, watch, bound)
         coordinator.resume()
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import msgpack
 
-from mddg.compiler.engine import Settings
+from mddg.compiler.attempt import Settings
 from mddg.compiler.plans import Plan
 from mddg.network.primitives import FlatNetwork
 

@@ -142,7 +142,6 @@ void bind_search(nb::module_ module) {
       .def(nb::init<Compilation&, Pulse&, uint32_t, uint64_t>(), nb::keep_alive<1, 2>(),
            nb::keep_alive<1, 3>(), Unlocked())
       .def("advance", &Search::advance, Unlocked())
-      .def("publish_choices", &Search::publish_choices)
       .def("revision_gain", &Search::revision_gain)
       .def("cache_hits", &Search::cache_hits)
       .def("share_done", &Search::share_done)

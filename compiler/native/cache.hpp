@@ -10,8 +10,8 @@ namespace mddg::engine {
 
 // The variable that a component was branched on, and whether its ranks were revised first.
 struct Choice {
-  Var var;
-  bool is_revised;
+  Var var = kNone;
+  bool is_revised = false;
 };
 
 class ComponentCache {
@@ -19,10 +19,14 @@ class ComponentCache {
   void share() { table_.share(); }
   void prefetch(uint64_t hash) const { table_.prefetch(hash); }
 
-  std::optional<Result> find(Words key, uint64_t hash) {
+  // Sets `choice`, if given, when another thread is still at work on the component.
+  std::optional<Result> find(Words key, uint64_t hash, Choice* choice = nullptr) {
     std::optional<Result> found;
     table_.find(key, hash, [&](uint32_t* entry) {
-      if (!(entry[kFlags] & kFinished)) return;
+      if (!(entry[kFlags] & kFinished)) {
+        if (choice) *choice = choice_in(entry);
+        return;
+      }
       if (!(entry[kFlags] & kWasHit)) entry[kFlags] |= kWasHit;
       found = {entry[kNode], {entry[kMantissa], entry[kExponent]}, bool(entry[kFlags] & kForced)};
     });
@@ -39,20 +43,13 @@ class ComponentCache {
   }
 
   // Threads that meet in one component must branch alike to share its parts, so the first choice stands.
-  std::optional<Choice> choice(Words key, uint64_t hash) {
-    std::optional<Choice> found;
-    table_.find(key, hash, [&](const uint32_t* entry) {
-      if (entry[kFlags] >= kVariable) found = {entry[kFlags] / kVariable - 1, bool(entry[kFlags] & kRevised)};
-    });
-    return found;
-  }
-  Var propose(Words key, uint64_t hash, Choice choice) {
+  Choice propose(Words key, uint64_t hash, Choice choice) {
     table_.insert(key, hash, kEntrySize, [&](uint32_t* entry) {
       if (entry[kFlags] < kVariable)
         entry[kFlags] += (choice.var + 1) * kVariable + choice.is_revised * kRevised;
-      choice.var = entry[kFlags] / kVariable - 1;
+      choice = choice_in(entry);
     });
-    return choice.var;
+    return choice;
   }
 
   // Forgets the entries that have not been used since the last eviction.
@@ -68,6 +65,10 @@ class ComponentCache {
  private:
   enum Field { kNode, kMantissa, kExponent, kFlags, kEntrySize };
   static constexpr uint32_t kFinished = 1, kWasHit = 2, kForced = 4, kRevised = 8, kVariable = 16;
+
+  static Choice choice_in(const uint32_t* entry) {
+    return {entry[kFlags] / kVariable - 1, bool(entry[kFlags] & kRevised)};
+  }
 
   Interner table_;
 };

@@ -9,6 +9,7 @@ namespace mddg::engine {
 constexpr uint64_t kLongSearch = 10'000'000'000;
 // Fewer are not worth another thread for the factoring.
 constexpr size_t kEdgesPerThread = 1'000'000;
+constexpr uint64_t kLastingWork = 20'000;
 
 Compilation::Compilation(Solver& root, std::span<const int32_t> order, Heuristic chosen, bool use_cache,
                          bool remove_universal)
@@ -61,23 +62,35 @@ bool Search::advance(uint64_t budget) {
   while (!is_finished()) {
     const uint64_t work = solver_.pulse().work();
     if (work - start > budget) return false;
+    if (shared_.is_shared && work >= next_publication_) publish_choices();
     work < next_look_ ? step() : check_satisfiability();
   }
   return true;
 }
 
+// Most frames are over before another thread could meet them, so only those that last are published. A thread
+// that finds it has branched differently from another starts the component again, at little loss.
 void Search::publish_choices() {
-  for (const Frame& frame : frames_) {
-    if (frame.var == kNone) continue;
-    shared_.cache.propose(splitter_.key(frame.component), frame.component.hash,
-                          {frame.var, frame.is_revised});
+  const uint64_t now = solver_.pulse().work();
+  next_publication_ = now + kLastingWork;
+  size_t depth = frames_.size();
+  while (depth > 1 && !frames_[depth - 1].is_published) --depth;
+  for (; depth < frames_.size() && now - frames_[depth].birth_work >= kLastingWork; ++depth) {
+    Frame& frame = frames_[depth];
+    const Pending again{frame.component, frame.slot,
+                        shared_.cache.propose(splitter_.key(frame.component), frame.component.hash,
+                                              {frame.var, frame.is_revised})};
+    frame.is_published = true;
+    if (again.choice.var == frame.var) continue;
+    unwind_to(depth - 1);
+    pending_.push_back(again);
   }
 }
 
 void Search::step() {
   Frame& frame = frames_.back();
   if (frame.has_branch && pending_.size() > frame.first_pending) {
-    open_frame(pending_.back());
+    open_frame();
   } else if (frame.has_branch) {
     finish_branch(frame);
   } else if (values_.size() == frame.first_value) {
@@ -89,23 +102,19 @@ void Search::step() {
   }
 }
 
-void Search::open_frame(const Pending& pending) {
-  const Component& component = pending.component;
+void Search::open_frame() {
+  const auto [component, slot, given] = pending_.back();
   const Frame& parent = frames_.back();
   const auto expected =
       static_cast<uint64_t>(parent.expected_work * (effort_of(component) / parent.pending_effort));
-  const Words key = splitter_.key(component);
-  const bool may_revise =
-      shared_.heuristic.rule == Rule::kRevisedRank || shared_.heuristic.rule == Rule::kFreeRank;
-  const auto earlier =
-      shared_.is_shared && may_revise ? shared_.cache.choice(key, component.hash) : std::nullopt;
-  const bool revise =
-      earlier ? earlier->is_revised : branching_.should_revise(component.item_count, expected);
-  Var x = branching_.choose(splitter_.items(component), frames_.size(), revise);
-  if (shared_.is_shared) x = shared_.cache.propose(key, component.hash, {x, revise});
+  const bool is_given = given.var != kNone;
+  const bool revise = is_given ? given.is_revised : branching_.should_revise(component.item_count, expected);
+  const Var own = branching_.choose(splitter_.items(component), frames_.size(), revise);
+  const Var x = is_given ? given.var : own;
   const size_t first = values_.size();
-  frames_.push_back({component, x, pending.slot, first, edges_.size(), solver_.store().size(x), {}});
+  frames_.push_back({component, x, slot, first, edges_.size(), solver_.store().size(x), {}});
   frames_.back().is_revised = revise;
+  frames_.back().birth_work = solver_.pulse().work();
   frames_.back().expected_work = expected / solver_.store().size(x);
   pending_.pop_back();
   solver_.store().for_each_value(x, [&](Val a) { values_.push_back(a); });
@@ -163,10 +172,11 @@ bool Search::decompose(Frame& frame, const Splitter::Parts& parts) {
     if (model.is_kept(x)) children_.push_back(builder_.free_variable(store, x));
   }
   for (const Component& component : parts.components) {
-    const std::optional<Result> known = shared_.cache.find(splitter_.key(component), component.hash);
+    Choice choice;
+    const std::optional<Result> known = shared_.cache.find(splitter_.key(component), component.hash, &choice);
     cache_hits_ += known.has_value();
     if (!known) {
-      pending_.push_back({component, children_.size()});
+      pending_.push_back({component, children_.size(), choice});
       frame.pending_effort += effort_of(component);
     }
     children_.push_back(known.value_or(Result{}));
@@ -219,6 +229,15 @@ void Search::close_frame() {
   frames_.pop_back();
   if (result.node == kFalse) drop_branch(frames_.back());
   solver_.pulse().spend(30);
+}
+
+// Gives up the frames above `depth`.
+void Search::unwind_to(size_t depth) {
+  for (; frames_.size() > depth + 1; frames_.pop_back()) {
+    if (frames_.back().has_branch) drop_branch(frames_.back());
+    values_.resize(frames_.back().first_value);
+    edges_.resize(frames_.back().first_edge);
+  }
 }
 
 void Search::finish(NodeId root) {

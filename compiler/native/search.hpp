@@ -39,8 +39,6 @@ class Search {
   // Searches for about `budget` more units of work. True once the compilation has its answer.
   bool advance(uint64_t budget);
 
-  // Lets threads that join later follow the decisions already on the stack.
-  void publish_choices();
   double revision_gain() const { return branching_.revision_gain(); }
 
   // These may be read while the pulse calls out, and after it has thrown.
@@ -67,17 +65,18 @@ class Search {
     LowerBound count;  // of the finished branches
 
     LowerBound last_count{};  // of the last one
-    bool is_revised = false, has_branch = false;
+    bool is_revised = false, is_published = false, has_branch = false;
     Val value = kNone;
     size_t first_implied = 0, first_child = 0, first_pending = 0;
     double pending_effort = 0;
     Splitter::Mark mark{};
-    uint64_t start_work = 0;
-    uint64_t expected_work = 0;  // of a branch
+    uint64_t birth_work = 0, start_work = 0;  // of the frame, and of its branch
+    uint64_t expected_work = 0;               // of a branch
   };
   struct Pending {
     Component component;
     size_t slot;
+    Choice choice;  // of another thread, if one is known to be there
   };
 
   static double effort_of(const Component& component) {
@@ -86,14 +85,16 @@ class Search {
   }
 
   void step();
-  void open_frame(const Pending& pending);
+  void open_frame();
   void close_frame();
   void open_branch(Frame& frame, Val value);
   void follow_twin(Frame& frame);
   bool decompose(Frame& frame, const Splitter::Parts& parts);
   void finish_branch(Frame& frame);
   void drop_branch(Frame& frame);
+  void unwind_to(size_t depth);
   void finish(NodeId root);
+  void publish_choices();
 
   void check_satisfiability();
   void cut_back(bool is_refuted);
@@ -110,7 +111,7 @@ class Search {
   Branching branching_;
   Builder builder_;
   const uint32_t lane_;
-  uint64_t cache_hits_ = 0;
+  uint64_t cache_hits_ = 0, next_publication_ = 0;
 
   std::vector<Frame> frames_;
   std::vector<Val> values_;  // still to try

@@ -56,12 +56,8 @@ void Search::cut_back(bool is_refuted) {
   const bool is_settled = depth > 0 && depth < end;
   if (!is_settled && !is_refuted) return;
   if (!is_settled) depth = proven_;
-  for (;; frames_.pop_back()) {
-    if (frames_.back().has_branch) drop_branch(frames_.back());
-    if (frames_.size() == depth + 1) break;
-    values_.resize(frames_.back().first_value);
-    edges_.resize(frames_.back().first_edge);
-  }
+  unwind_to(depth);
+  if (frames_.back().has_branch) drop_branch(frames_.back());
   if (!is_settled) return;
   values_.resize(frames_.back().first_value);
   frames_.back().count = {1, 0};

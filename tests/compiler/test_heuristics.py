@@ -8,7 +8,7 @@ import pytest
 import mddg
 from mddg.compiled import contents
 from mddg.compiler import strategy
-from mddg.compiler.engine import Attempt
+from mddg.compiler.attempt import Attempt
 
 
 def colouring(graph, colours):

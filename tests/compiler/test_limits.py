@@ -8,8 +8,9 @@ import pytest
 
 import mddg
 from mddg._native import compiler as native
+from mddg.compiler.attempt import Settings
 from mddg.compiler.driver import HEURISTICS
-from mddg.compiler.engine import Engine, Settings
+from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.model import native_model
 from mddg.compiler.watch import Watch, parse_size

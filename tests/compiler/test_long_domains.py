@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import mddg
+from mddg.compiler.attempt import Settings
 from mddg.compiler.driver import HEURISTICS
-from mddg.compiler.engine import Engine, Settings
+from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch
 

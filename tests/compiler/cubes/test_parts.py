@@ -11,9 +11,9 @@ from structured_networks import count_by_elimination
 
 import mddg
 from mddg.compiler import watch
+from mddg.compiler.attempt import Settings
 from mddg.compiler.cubes import worker
 from mddg.compiler.cubes.driver import Request, compile_in_parts, count_in_parts
-from mddg.compiler.engine import Settings
 from mddg.network import generators
 
 
