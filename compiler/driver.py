@@ -15,7 +15,7 @@ from mddg.compiler.engine import Engine
 from mddg.compiler.plans import Component, Plan
 from mddg.compiler.structure import decomposition_plan
 from mddg.compiler.watch import Watch
-from mddg.diagram.graph import NO_VARIABLE, Graph
+from mddg.diagram.graph import Graph, false_graph
 from mddg.errors import InputError, suggestion
 from mddg.network import Network, Variable
 from mddg.network.primitives import FlatNetwork
@@ -49,7 +49,7 @@ def planner_of(heuristic: Heuristic, network: Network) -> Planner:
 
 def compile_flat(flat: FlatNetwork, planner: Planner, settings: Settings, watch: Watch) -> Graph:
     if not flat.sizes.all():
-        return _false_graph(flat)
+        return false_graph(np.cumsum([0, *flat.sizes[flat.kept]], dtype=np.uint32))
     engine = Engine(flat, settings, watch)
     if planner is None:
         attempt = strategy.automatic(engine)
@@ -59,11 +59,3 @@ def compile_flat(flat: FlatNetwork, planner: Planner, settings: Settings, watch:
     for other in [other for other in engine.attempts if other is not attempt]:
         engine.abandon(other)
     return attempt.graph()
-
-
-def _false_graph(flat: FlatNetwork) -> Graph:
-    value_start = np.cumsum([0, *flat.sizes[flat.kept]], dtype=np.uint32)
-    none, start = np.zeros(0, np.uint32), np.zeros(2, np.uint32)
-    return Graph(
-        value_start, np.array([NO_VARIABLE], np.int32), start, none, none, none, start, none, start, none
-    )

@@ -30,8 +30,7 @@ class Engine:
         self._bound = 0
         self._solo_left = settings.solo
         pulse = native.Pulse(watch.tick)
-        self.model = native_model(flat, pulse)
-        watch.check_time()
+        self.model = native_model(flat, pulse, watch.tick)
         self.root = native.Solver(self.model, pulse)
         watch.job = self
 

@@ -26,8 +26,10 @@ void Search::check_satisfiability() {
   const uint64_t start = pulse.work(), waited = start - std::max(frames_[suspect].start_work, last_check_);
   if (waited < patience_) return;
 
+  // A component with no kept variable only has to be satisfiable, which the oracle decides best on its own.
   std::vector<Assignment> decisions;
   for (const Frame& frame : std::span(frames_).subspan(1)) {
+    if (!solver_.model().is_kept(frame.var)) break;
     if (frame.has_branch) decisions.push_back({frame.var, frame.value});
   }
   if (!oracle_) oracle_ = std::make_unique<Oracle>(shared_.root, pulse);
