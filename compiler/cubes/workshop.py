@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from mddg._native import compiler as native
 from mddg.compiler.cubes.messages import Finding, Job, Report, Task
-from mddg.compiler.watch import memory_limit_reached
+from mddg.compiler.watch import make_room, memory_limit_reached
 
 # Work between two looks at the limits.
 _SLICE = 2_000_000
@@ -149,17 +149,19 @@ class Workshop:
         tables = self._compilation.node_bytes() + self._compilation.cache_bytes() + self._counter_bytes
         return tables + self._model.bytes() + sum(lane.bytes for lane in self._lanes)
 
+    def _relieve(self, target: int) -> None:
+        self._model.forget_steps()
+        # The first round spares the entries that have been hit, and the second none.
+        for _ in range(2):
+            if self._measure() > target:
+                self._compilation.evict(lambda: None)
+
     def _check_memory(self, lane: _Lane) -> None:
-        lane.bytes, limit = lane.search.bytes(), self._memory_limit
-        if self._measure() > limit:
-            self._model.forget_steps()
-            # The first round spares the entries that have been hit, and the second none.
-            for _ in range(2):
-                if self._measure() > limit * 3 // 4:
-                    self._compilation.evict(lambda: None)
-            self.is_full |= self._measure() > limit * 7 // 8
-            if self.is_full and self._is_new:
-                raise memory_limit_reached(limit, "a worker's")
+        lane.bytes = lane.search.bytes()
+        if not make_room(self._measure, self._relieve, self._memory_limit):
+            self.is_full = True
+            if self._is_new:
+                raise memory_limit_reached(self._memory_limit, "a worker's")
         self.memory, self._is_new = self._measure(), False
 
     def _write(self, found: list[native.Finding], task: Task, work: int) -> tuple[list[Finding], int, bytes]:

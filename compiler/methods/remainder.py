@@ -47,7 +47,7 @@ def propagated(network: Network, watch: Watch) -> Remainder | None:
     if not flat.sizes.all():
         return None
     pulse = native.Pulse(watch.tick)
-    solver = native.Solver(native_model(flat, pulse), pulse)
+    solver = native.Solver(native_model(flat, pulse, watch.tick), pulse)
     if not solver.is_consistent:
         return None
     graph = open_hypergraph(solver)
