@@ -23,26 +23,31 @@ Arcs = list[tuple[int, int, int]]
 
 def post_automaton(sink: Sink, automaton: Automaton, views: Sequence[View]) -> None:
     """The variables of `views` are distinct."""
-    layers = _minimised(sink, _unrolled(sink, automaton, views))
+    post_layers(sink, [view.variable for view in views], _unrolled(sink, automaton, views))
+
+
+def post_layers(sink: Sink, word: Sequence[int], layers: list[Arcs]) -> None:
+    """Every state can be reached from state 0 of the first layer, and the last layer leads to state 0."""
+    layers = _minimised(sink, layers)
     if not layers[0]:
         sink.add_clause([])
         return
-    step = len(views) if len(views) <= _LONGEST_WHOLE else _PIECE
+    step = len(word) if len(word) <= _LONGEST_WHOLE else _PIECE
     state: list[int] = []
-    for start in range(0, len(views), step):
-        scope = [*state, *(view.variable for view in views[start : start + step])]
+    for start in range(0, len(word), step):
+        scope = [*state, *word[start : start + step]]
         piece = layers[start : start + step]
         if state:
             piece.insert(0, [(0, k, k) for k in range(sink.sizes[state[0]])])
-        if start + step < len(views):
+        if start + step < len(word):
             state = [sink.hidden(1 + layers[start + step][-1][0], scope)]
             scope += state
             piece.append([(k, k, 0) for k in range(sink.sizes[state[0]])])
-        _post_layers(sink, scope, piece)
+        _post_piece(sink, scope, piece)
         sink.tick()
 
 
-def _post_layers(sink: Sink, scope: Sequence[int], layers: Sequence[Arcs]) -> None:
+def _post_piece(sink: Sink, scope: Sequence[int], layers: Sequence[Arcs]) -> None:
     arcs = [(position, *arc) for position, layer in enumerate(layers) for arc in layer]
     sink.add_relation(Layers([], np.array(arcs, np.int32).reshape(-1, 4)), tuple(scope))
 

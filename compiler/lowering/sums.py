@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from mddg.compiler.lowering.automata import Arcs, post_layers
 from mddg.compiler.lowering.sink import Numbers, Sink, View
 from mddg.compiler.lowering.tabulation import as_integers, narrowest
 from mddg.network.primitives import Linear
@@ -16,6 +17,10 @@ from mddg.network.primitives import Linear
 MAX_HIDDEN_SIZE = 1 << 20
 # Up to this many values, lists are faster than arrays.
 _SHORT = 64
+# Each step of the search reads all of a sum. One with more terms than this, and few totals that matter, such
+# as "one of these 5,000 parts", becomes an automaton, which is cut into pieces.
+_LONG = 1024
+_TERMS_PER_PAIR_OF_STATES = 16
 
 
 class TooLarge(Exception):
@@ -103,7 +108,30 @@ def post_range(sink: Sink, total: Sum, low: int | None, high: int | None, inside
     if span >> 61:
         raise TooLarge
     weights = [as_integers(values) for values in total.weights.values()]
-    sink.singles.append(Linear(tuple(total.weights), weights, low, high, inside))
+    linear = Linear(tuple(total.weights), weights, low, high, inside)
+    if len(weights) > _LONG and all(len(own) <= _SHORT for own in weights):
+        falling = [own.max() - own for own in weights]
+        mirror = replace(linear, weights=falling, low=span - high, high=span - low)
+        for side in linear, mirror:
+            # Totals from the cap up all fare alike.
+            cap = side.high + 1 if side.high < span else side.low
+            if cap**2 * _TERMS_PER_PAIR_OF_STATES <= len(weights):
+                return post_layers(sink, side.scope, _counter(sink, side, cap))
+    sink.singles.append(linear)
+
+
+def _counter(sink: Sink, linear: Linear, cap: int) -> list[Arcs]:
+    """A state is the total so far, or `cap` if that is less."""
+    layers: list[Arcs] = []
+    totals = [0]
+    for weights in linear.weights:
+        sink.tick()
+        moves = [*enumerate(weights.tolist())]
+        layers.append([(t, value, min(t + weight, cap)) for t in totals for value, weight in moves])
+        totals = sorted({target for _, _, target in layers[-1]})
+    accepting = {t for t in totals if (linear.low <= t <= linear.high) == linear.inside}
+    layers[-1] = [(source, value, 0) for source, value, target in layers[-1] if target in accepting]
+    return layers
 
 
 def post_unless(

@@ -5,6 +5,7 @@ import pytest
 from shared_files import corpus_file, expected
 
 import mddg
+from mddg.compiler.lowering import lower
 
 
 def test_a_chain_of_100000_variables_compiles_counts_enumerates_and_reloads(tmp_path):
@@ -25,6 +26,23 @@ def test_a_long_sum_is_keyed_by_what_is_left_of_it():
     network = mddg.Network()
     network.add(sum(network.boolean(f"x{k}") for k in range(300)) == 100)
     assert mddg.compile(network).count() == math.comb(300, 100)
+
+
+@pytest.mark.parametrize(
+    ("state", "count"),
+    [
+        (lambda total: total == 1, 2000),
+        (lambda total: total <= 3, sum(math.comb(2000, k) for k in range(4))),
+        (lambda total: total >= 2, 2**2000 - 2001),
+        (lambda total: total != 2, 2**2000 - math.comb(2000, 2)),
+    ],
+    ids=["==", "<=", ">=", "!="],
+)
+def test_a_long_sum_with_a_small_bound_compiles_in_pieces(state, count):
+    network = mddg.Network()
+    network.add(state(sum(network.boolean(f"x{k}") for k in range(2000))))
+    assert not lower(network)[0].sums
+    assert mddg.compile(network).count() == count
 
 
 def test_a_long_automaton_compiles_in_pieces():
