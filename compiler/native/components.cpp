@@ -9,6 +9,20 @@ uint8_t* put_number(uint8_t* out, uint32_t number) {
   return out;
 }
 
+// A long domain is written as its ends, and as bits only if it has gaps.
+uint8_t* put_domain(uint8_t* out, const Store& store, Var x) {
+  static_assert(std::endian::native == std::endian::little);
+  if (store.capacity(x) <= 64) {
+    std::memcpy(out, store.domain(x).data(), 8);
+    return out + (store.capacity(x) + 7) / 8;
+  }
+  const Val first = store.first(x), extent = store.last(x) - first + 1;
+  const bool has_gaps = extent > store.size(x);
+  out = put_number(put_number(out, first), 2 * extent + has_gaps);
+  const auto bytes = reinterpret_cast<const uint8_t*>(store.domain(x).data());
+  return has_gaps ? std::copy(bytes + first / 8, bytes + store.last(x) / 8 + 1, out) : out;
+}
+
 }  // namespace
 
 Splitter::Splitter(const Layout& layout, Solver& solver)
@@ -188,11 +202,7 @@ void Splitter::emit(uint32_t run) {
       out = put_number(out, 2 * (entry.item - std::exchange(last, entry.item)) + (entry.key != kBare));
       if (entry.key == kBare) continue;
       if (entry.key == kDomain) {
-        static_assert(std::endian::native == std::endian::little);
-        const uint32_t length = (store_.capacity(entry.var) + 7) / 8;
-        const Word* domain = store_.domain(entry.var).data();
-        length <= 8 ? std::memcpy(out, domain, 8) : std::memcpy(out, domain, length);
-        out += length;
+        out = put_domain(out, store_, entry.var);
       } else {
         const uint32_t* residual = &residuals_[entry.key];
         out = put_number(out, *residual);

@@ -25,7 +25,7 @@ class Solver {
 
   // Opens a level, assigns and propagates. Whatever the outcome, `backtrack` closes the level.
   bool decide(Var x, Val a) {
-    if (store_.capacity(x) > 64) pulse_->spend(store_.capacity(x) / 64);
+    if (store_.capacity(x) > 64) pulse_->spend(store_.window(x).size());
     store_.push();
     store_.cause = kNone;
     return store_.assign(x, a) && propagate();

@@ -1,6 +1,7 @@
 // Bitset domains on a trail, and the queue of variables whose domains have moved.
 //
-// A domain of up to 64 values is the word at its variable's own index; longer ones follow those. An
+// A domain of up to 64 values is the word at its variable's own index; longer ones follow those, and know
+// their first and last words in use, so that a narrow range in a long domain costs little. An
 // operation that would empty a domain returns false instead, so a domain is never seen empty.
 #pragma once
 
@@ -31,20 +32,15 @@ class Store {
   std::span<const Word> words() const { return words_; }
   std::span<const Word> domain(Var x) const { return {&words_[offset(x)], words_for(capacity(x))}; }
   bool contains(Var x, Val a) const { return has_bit(&words_[offset(x)], a); }
-  Val first(Var x) const {
-    const Word* word = &words_[offset(x)];
-    Val base = 0;
-    for (; !*word; ++word) base += 64;
-    return base + std::countr_zero(*word);
+  // The stretch of `domain` from the word of the first value to that of the last.
+  std::span<const Word> window(Var x) const {
+    return {&words_[shape_[x].low], shape_[x].high - shape_[x].low + 1};
   }
-  Val last(Var x) const {
-    uint32_t w = (capacity(x) - 1) / 64;
-    while (!words_[offset(x) + w]) --w;
-    return w * 64 + 63 - std::countl_zero(words_[offset(x) + w]);
-  }
+  Val first(Var x) const { return 64 * low_word(x) + std::countr_zero(words_[shape_[x].low]); }
+  Val last(Var x) const { return 64 * high_word(x) + 63 - std::countl_zero(words_[shape_[x].high]); }
   template <class Visit>
   void for_each_value(Var x, Visit visit) const {
-    for_each_bit(domain(x), visit);
+    for_each_bit(window(x), [&, base = 64 * low_word(x)](Val a) { visit(base + a); });
   }
 
   // Narrowing, on behalf of `cause`.
@@ -56,6 +52,10 @@ class Store {
     if (count == size_[x]) return false;
     words_[word] ^= bits;
     size_[x] -= count;
+    if (word != x) {
+      while (!words_[shape_[x].low]) ++shape_[x].low;
+      while (!words_[shape_[x].high]) --shape_[x].high;
+    }
     trail_.push_back({bits, word, x, cause});
     enqueue(x);
     return true;
@@ -63,10 +63,7 @@ class Store {
   // Keeps, of the w-th word of the domain, the bits in `mask_of(w)`.
   template <class MaskOf>
   bool narrow(Var x, MaskOf mask_of) {
-    for (uint32_t w = 0, end = words_for(capacity(x)); w < end; ++w) {
-      if (words_[offset(x) + w] && !remove_bits(x, offset(x) + w, ~mask_of(w))) return false;
-    }
-    return true;
+    return narrow_words(x, low_word(x), high_word(x), mask_of);
   }
   template <class Keep>
   bool keep_if(Var x, Keep keep) {
@@ -80,7 +77,9 @@ class Store {
   }
   bool keep_range(Var x, Val begin, Val end) {
     auto below = [](Val a, uint32_t w) { return a <= w * 64 ? 0 : a >= w * 64 + 64 ? ~Word{0} : bit(a) - 1; };
-    return narrow(x, [&](uint32_t w) { return below(end, w) & ~below(begin, w); });
+    auto inside = [&](uint32_t w) { return below(end, w) & ~below(begin, w); };
+    return narrow_words(x, low_word(x), std::min(begin / 64, high_word(x)), inside) &&
+           narrow_words(x, std::max(end / 64, low_word(x)), high_word(x), inside);
   }
   bool assign(Var x, Val a) {
     return narrow(x, [a](uint32_t w) { return w == a >> 6 ? bit(a) : 0; });
@@ -100,6 +99,11 @@ class Store {
     const Removal& last = trail_.back();
     words_[last.word] |= last.bits;
     size_[last.var] += std::popcount(last.bits);
+    if (last.word != last.var) {
+      Shape& shape = shape_[last.var];
+      shape.low = std::min(shape.low, last.word);
+      shape.high = std::max(shape.high, last.word);
+    }
     trail_.pop_back();
   }
   std::span<const Removal> trail() const { return trail_; }
@@ -139,6 +143,7 @@ class Store {
   static constexpr ConstraintId kIdle = kNone - 1;
   struct Shape {
     uint32_t offset, capacity;
+    uint32_t low, high;  // the first and the last word that have a value
   };
   struct Saved {
     Word* slot;
@@ -147,6 +152,16 @@ class Store {
   struct Level {
     size_t trail, saved;
   };
+
+  uint32_t low_word(Var x) const { return shape_[x].low - offset(x); }
+  uint32_t high_word(Var x) const { return shape_[x].high - offset(x); }
+  template <class MaskOf>
+  bool narrow_words(Var x, uint32_t low, uint32_t high, MaskOf mask_of) {
+    for (uint32_t w = low; w <= high; ++w) {
+      if (words_[offset(x) + w] && !remove_bits(x, offset(x) + w, ~mask_of(w))) return false;
+    }
+    return true;
+  }
 
   std::vector<Word> words_;
   std::vector<uint32_t> size_;
@@ -167,7 +182,7 @@ inline Store::Store(std::span<const int32_t> sizes) : words_(sizes.size()), move
     if (size > 64) words_.resize(offset + words_for(size), ~Word{0});
     words_[offset + (size - 1) / 64] = ~Word{0} >> (63 - (size - 1) % 64);
     size_.push_back(size);
-    shape_.push_back({offset, size});
+    shape_.push_back({offset, size, offset, offset + (size - 1) / 64});
   }
 }
 

@@ -40,12 +40,13 @@ def test_a_time_limit_stops_lowering_too():
     assert stopped.value.lower_bound == 0
 
 
-def test_a_time_limit_stops_one_endless_propagation():
+def test_limits_are_looked_at_within_one_long_propagation():
     network = mddg.Network()
     x, y = (network.variable(name, range(1_000_000)) for name in "xy")
     network.add(x < y, y < x)
+    model = native_model(lower(network)[0], native.Pulse(lambda: None))
     with pytest.raises(mddg.LimitReached):
-        mddg.compile(network, time_limit=1)
+        native.Solver(model, native.Pulse(Watch(time_limit=0).tick))
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -38,7 +38,9 @@ class Linear : public Copyable<Linear> {
     const int64_t slack = std::min(high_ - least_, most_ - low_);
     for (const Term& term : terms_) {
       if (term.most - term.least <= slack) continue;
+      const size_t before = store.trail().size();
       if (!keep_between(store, term, low_ - (most_ - term.most), high_ - (least_ - term.least))) return false;
+      pulse.spend(store.trail().size() - before);
     }
     return true;
   }
@@ -79,7 +81,7 @@ class Linear : public Copyable<Linear> {
             term.most = std::max(term.most, term.weights[a]);
           });
         }
-        work += (term.slope ? store.capacity(term.var) / 64 : store.size(term.var)) / 4;
+        work += term.slope ? 0 : store.size(term.var) / 4;
         varying_ += term.least != term.most;
       }
       least_ += term.least;
