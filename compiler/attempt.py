@@ -111,6 +111,11 @@ class Attempt:
         return min(sum(lane.share_done for number, lane in list(self._lanes.items()) if number < 2), 1.0)
 
     @property
+    def milestone(self) -> tuple[int, float]:
+        """The work and the share of the first lane, which compare between attempts however many help."""
+        return self._lanes[0].work, self._lanes[0].share_done
+
+    @property
     def revision_gain(self) -> float:
         return self._lanes[0].revision_gain
 

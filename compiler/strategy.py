@@ -42,10 +42,11 @@ class _Runner:
         self._work, self._done = 0, 0.0
 
     def forecast(self) -> None:
-        work, done = self.attempt.work, self.attempt.share_done
+        work, done = self.attempt.milestone
+        left = 1 - self.attempt.share_done
         if work > self._work:
             paces = done / work, (done - self._done) / (work - self._work)
-            overall, lately = ((1 - done) / pace if pace > 0 else math.inf for pace in paces)
+            overall, lately = (left / pace if pace > 0 else math.inf for pace in paces)
             self.forecasts, self._work, self._done = (overall, lately), work, done
 
 
@@ -67,6 +68,9 @@ class _Race:
         return runner.attempt in self.engine.attempts
 
     def improve_tree(self, seed: int, work: int) -> None:
+        # A single cluster is a clique, and a graph far too wide is given up after two tries.
+        if len(self.tree) == 1 or (seed >= 2 and self.tree.cost >= 2 * _HOPELESS):
+            return
         found: list[TreeDecomposition] = []
         effort = min(work / _WORK_PER_EFFORT, _MOST_EFFORT)
         if self.engine.run(0, [lambda: found.append(self.structure.decompose("portfolio", seed, effort))]):
@@ -95,19 +99,26 @@ class _Race:
             self.favourite if self.is_running(self.favourite) and max(first.forecasts) >= to_beat else first
         )
 
+    def is_contender(self, runner: _Runner, leader: _Runner) -> bool:
+        """With no promising decomposition any plan may win, until the leader is far ahead and near its end."""
+        left = max(leader.forecasts)
+        if self.tree.cost > _HOPELESS:
+            is_new = runner.attempt.work == 0
+            return is_new or left > _HORIZON * self.spent or min(runner.forecasts) < _HORIZON * left
+        return runner is self.favourite or max(runner.forecasts) < min(left, _HORIZON**2 * self.spent)
+
     def run_round(self, number: int, budget: int) -> None:
         self.runners = list(filter(self.is_running, self.runners))
         leader = self.choose_leader()
         self.engine.prefer(leader.attempt)
-        shares = {}
-        for runner in self.runners:
-            is_ahead = max(runner.forecasts) < min(max(leader.forecasts), _HORIZON**2 * self.spent)
-            is_contender = runner is self.favourite or is_ahead or self.tree.cost > _HOPELESS
-            if runner is not leader:
-                shares[runner.attempt] = budget // (4 if is_contender else 12 + 6 * number)
+        shares = {
+            runner.attempt: budget // (4 if self.is_contender(runner, leader) else 12 + 6 * number)
+            for runner in self.runners
+            if runner is not leader
+        }
         self.engine.run(budget, [functools.partial(rival.advance, share) for rival, share in shares.items()])
         self.spent += budget + sum(shares.values())
-        for runner in self.runners:
+        for runner in filter(self.is_running, self.runners):
             runner.forecast()
 
 
@@ -117,7 +128,7 @@ def automatic(engine: Engine) -> Attempt:
     budget = _FIRST_ROUND + 50 * race.structure.size
     race.run_round(0, budget)
     for number in itertools.count():
-        if not engine.winner and (number < 2 or race.tree.cost < 2 * _HOPELESS):
+        if not engine.winner:
             race.improve_tree(number, budget // (6 + number))
         if winner := engine.winner:
             return winner
