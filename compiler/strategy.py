@@ -100,7 +100,7 @@ class _Race:
         )
 
     def is_contender(self, runner: _Runner, leader: _Runner) -> bool:
-        """With no promising decomposition any plan may win, until the leader is far ahead and near its end."""
+        """With no promising decomposition any plan may win, until one is far ahead and near its end."""
         left = max(leader.forecasts)
         if self.tree.cost > _HOPELESS:
             is_new = runner.attempt.work == 0
