@@ -22,6 +22,8 @@ class Settings:
     threads: int = 1
     cache: bool = True
     remove_universal: bool = True
+    # Whether interchangeable values share a branch.
+    twins: bool = True
     # The least work that a branch may cost before the satisfiability check looks at it; 0 checks every one.
     patience: int = 200_000
     # Work before other threads join in.

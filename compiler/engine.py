@@ -31,6 +31,8 @@ class Engine:
         self._solo_left = settings.solo
         pulse = native.Pulse(watch.tick)
         self.model = native_model(flat, pulse, watch.tick)
+        if not settings.twins:
+            self.model.forget_twins()
         self.root = native.Solver(self.model, pulse)
         watch.job = self
 

@@ -30,6 +30,7 @@ _OPTIONS = [
     "heuristic",
     "cache",
     "remove_universal",
+    "twins",
 ]
 
 # Size limits of the lowering, and values that send tiny networks down the paths meant for huge ones.
@@ -70,6 +71,7 @@ class Trial:
     heuristic: str = "dom/wdeg"
     cache: bool = True
     remove_universal: bool = True
+    twins: bool = True
     threads: int = 1
     patience: int = Settings.patience
     is_projected: bool = False
@@ -99,7 +101,9 @@ class Trial:
     @contextlib.contextmanager
     def settings(self):
         """Within this, helping threads start at once, and the lowering has the trial's thresholds."""
-        eager = functools.partial(Settings, patience=self.patience, solo=0, as_if_large=self.as_if_large)
+        eager = functools.partial(
+            Settings, twins=self.twins, patience=self.patience, solo=0, as_if_large=self.as_if_large
+        )
         with contextlib.ExitStack() as stack:
             stack.enter_context(mock.patch("mddg.compiling.Settings", eager))
             if self.is_hurried:
@@ -182,6 +186,7 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
             if rng.random() < share and (is_small or rng.random() < 0.2)
         ),
         "as_if_large": rng.random() < 0.2,
+        "twins": rng.random() < 0.8,
     }
     if family == "narrow" and rng.random() < 0.4:
         options["heuristic"] = rng.choice(ALL_HEURISTICS)

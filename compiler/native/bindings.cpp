@@ -69,6 +69,7 @@ void bind_model(nb::module_ module) {
            [](Model& self) {
              return self.relation_states().states.bytes() + self.relation_states().steps.bytes();
            })
+      .def("forget_twins", &Model::forget_twins)
       .def("forget_steps", [](Model& self) { self.relation_states().steps.clear(); });
 }
 

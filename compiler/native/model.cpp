@@ -139,6 +139,11 @@ void Model::add_relation(const std::vector<std::vector<Var>>& scopes, Words laye
   }
 }
 
+void Model::forget_twins() {
+  check_scope({});
+  for (Var x = 0; x < variable_count(); ++x) twins_.separate_all(x);
+}
+
 void Model::seal() {
   if (!watcher_start_.empty()) return;
   watcher_start_.assign(variable_count() + 1, 0);

@@ -31,6 +31,8 @@ class Model {
       labels = labels.subspan(domains_.capacity(x));
     }
   }
+  // From then on, each value has a branch of its own.
+  void forget_twins();
   // Ends the building. Solvers call it.
   void seal();
 

@@ -8,7 +8,7 @@ import pytest
 
 import mddg
 from mddg.compiler.attempt import Settings
-from mddg.compiler.driver import HEURISTICS
+from mddg.compiler.driver import planner_of
 from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch
@@ -29,11 +29,14 @@ def test_values_that_no_constraint_tells_apart_cost_one_branch():
     }
     assert mddg.compile(network, heuristic=["length"]).value_counts()["length"] == expected
 
-    with Watch() as watch:
-        engine = Engine(lower(network)[0], Settings(), watch)
-        attempt = engine.attempt(HEURISTICS["betweenness"](engine))
-        assert attempt.advance()
-        assert engine.progress(0).cache_hits < 100
+    hits = {}
+    for twins in True, False:
+        with Watch() as watch:
+            engine = Engine(lower(network)[0], Settings(twins=twins), watch)
+            attempt = engine.attempt(planner_of(["length"], network)(engine))
+            assert attempt.advance()
+            hits[twins] = attempt.cache_hits
+    assert hits[True] < 100 < 900 < hits[False]
 
 
 def spaced(size, gap):
