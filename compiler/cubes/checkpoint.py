@@ -1,6 +1,6 @@
 """A folder that keeps a job's plan and each of its reports, a file apiece, written atomically.
 
-A file is `_MAGIC`, the SHA-256 of the rest, four digests (of the version, the network, the options and the
+A file is `_MAGIC`, the SHA-256 of the rest, four digests (of the protocol, the network, the options and the
 plan), and msgpack. Nothing in it is executed, and native code checks every index.
 """
 
@@ -31,7 +31,7 @@ _DIGEST = 32
 _PLAN = "plan.mddg-checkpoint"
 _REPORT = re.compile(r"part-(\d+)-[0-9a-f]{8}\.mddg-checkpoint")
 _DIFFERENCES = (
-    "was written by another version of mddg",
+    "is in the format of another version of mddg",
     "is of another network, or of other conditions or another projection",
     "was made with other options (count or compile, the heuristic, the ablations)",
 )
@@ -44,7 +44,7 @@ class Checkpoint:
         if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
             raise InputError(f"a checkpoint is the path of a folder, not {folder!r}")
         self.folder = Path(folder)
-        self._identity = [_fingerprint(each) for each in (messages.version(), network, options)]
+        self._identity = [_fingerprint(each) for each in (messages.PROTOCOL, network, options)]
         self._plan_digest = b""
         self.plan: Plan | None = None
         with self._refusing():

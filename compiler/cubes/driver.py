@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -74,7 +73,7 @@ class _Run:
         if request.checkpoint is not None:
             network = self.flat, self.legend.names, self.legend.domains
             described = "a function" if callable(heuristic) else repr(heuristic)
-            options = counts_only, described, dataclasses.replace(request.settings, threads=1)
+            options = counts_only, described, request.settings.cache, request.settings.remove_universal
             self._checkpoint = Checkpoint(request.checkpoint, network, options)
 
     def finish(self) -> tuple[Attempt, int]:

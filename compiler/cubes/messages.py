@@ -16,12 +16,13 @@ from mddg.network.primitives import FlatNetwork
 Cube: TypeAlias = tuple[int, ...]
 STEP = 3
 
-# To be raised whenever these messages, or the meaning of a cube, change.
-_PROTOCOL = 1
+# To be raised whenever these messages, or the meaning of a cube, change. Checkpoints hold both, so the
+# stored ones then need a migration: tests/compiler/cubes/samples has one of each protocol.
+PROTOCOL = 1
 
 
 def version() -> str:
-    return f"{metadata.version('mddg')} (protocol {_PROTOCOL})"
+    return f"{metadata.version('mddg')} (protocol {PROTOCOL})"
 
 
 @dataclass(frozen=True)

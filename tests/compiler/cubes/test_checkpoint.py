@@ -1,11 +1,16 @@
+import itertools
+import shutil
 import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import numpy as np
 import pytest
 import small_parts
 from command_line import refused, run
+from reference_counters import MODULUS, eliminated_count
 from small_parts import QUEENS, cliques, queens, set_budget, solved, watch_reports
 from structured_networks import count_by_elimination
 
@@ -174,8 +179,29 @@ def test_a_foreign_checkpoint_is_refused_and_left_alone(arguments, cause, model,
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-def test_a_checkpoint_of_another_version_is_refused(folder, monkeypatch):
+def test_a_checkpoint_of_another_protocol_is_refused(folder, monkeypatch):
     mddg.count(queens(6), checkpoint=folder)
-    monkeypatch.setattr(messages, "version", lambda: "99.0")
+    monkeypatch.setattr(messages, "PROTOCOL", 99)
     with pytest.raises(mddg.InputError, match="another version"):
         mddg.count(queens(6), checkpoint=folder)
+
+
+def ring():
+    """A network whose decisions leave several components, and its count."""
+    network, arrays, values = mddg.Network(), [], np.arange(5)
+    x = [network.variable(f"x{k}", range(5)) for k in range(16)]
+    for k, step in itertools.product(range(16), (1, 2)):
+        network.add(x[k] + k % 3 != x[(k + step) % 16] + step)
+        arrays.append(((k, (k + step) % 16), values[:, None] + k % 3 != values + step))
+    return network, eliminated_count([5] * 16, arrays)
+
+
+@pytest.mark.parametrize("job", ["compile", "count"])
+def test_a_half_finished_checkpoint_of_protocol_1_resumes(job, folder):
+    """The samples are never written again: every later version has to resume them."""
+    shutil.copytree(Path(__file__).parent / "samples" / f"{job}-1", folder)
+    earlier, (network, count) = stored_reports(folder), ring()
+    result = getattr(mddg, job)(network, checkpoint=folder, threads=1)
+    later = stored_reports(folder)[len(earlier) :]
+    assert solved(earlier) and solved(later) and not redone(earlier, later)
+    assert (result if job == "count" else result.count()) % MODULUS == count
