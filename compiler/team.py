@@ -64,6 +64,7 @@ class Team:
             self._is_dismissed = True
             for helper in filter(threading.Thread.is_alive, self._helpers):
                 helper.join()
-            self._helpers = []
-        if self._errors:
-            raise self._errors.pop()
+            # An error holds the search that holds `tick`, in a cycle that the garbage collector cannot see.
+            self._helpers, errors, self._errors = [], self._errors, []
+        if errors:
+            raise errors.pop()
