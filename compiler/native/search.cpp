@@ -159,27 +159,31 @@ void Search::follow_twin(Frame& frame) {
 bool Search::decompose(Frame& frame, const Splitter::Parts& parts) {
   const Store& store = solver_.store();
   const Model& model = solver_.model();
-  frame.has_branch = true;
   frame.first_implied = implied_.size();
   frame.first_child = children_.size();
   frame.first_pending = pending_.size();
   frame.pending_effort = 0;
+  // Every child has its slot before the branch begins, so the lower bound holds if memory runs out midway.
+  size_t slot = frame.first_child;
+  const size_t free_count = std::ranges::count_if(parts.free, [&](Var x) { return model.is_kept(x); });
+  children_.resize(slot + free_count + parts.components.size());
+  frame.has_branch = true;
   for (const Component& component : parts.components) shared_.cache.prefetch(component.hash);
   for (Var x : parts.fixed) {
     if (x != frame.var && model.is_kept(x)) implied_.push_back(builder_.literal(x, store.first(x)));
   }
   for (Var x : parts.free) {
-    if (model.is_kept(x)) children_.push_back(builder_.free_variable(store, x));
+    if (model.is_kept(x)) children_[slot++] = builder_.free_variable(store, x);
   }
   for (const Component& component : parts.components) {
     Choice choice;
     const std::optional<Result> known = shared_.cache.find(splitter_.key(component), component.hash, &choice);
     cache_hits_ += known.has_value();
     if (!known) {
-      pending_.push_back({component, children_.size(), choice});
+      pending_.push_back({component, slot, choice});
       frame.pending_effort += effort_of(component);
     }
-    children_.push_back(known.value_or(Result{}));
+    children_[slot++] = known.value_or(Result{});
     if (known && known->node == kFalse) return false;
   }
   // Small components go first: they are the cheapest way to find that the branch fails.
@@ -198,9 +202,9 @@ void Search::finish_branch(Frame& frame) {
   if (frame.var == kNone) return finish(builder_.root(edge));
   LowerBound count{1, 0};
   for (const Result& child : children) count = count * child.count;
+  edges_.push_back(edge);
   frame.last_count = count;
   frame.count = frame.count + count;
-  edges_.push_back(edge);
   drop_branch(frame);
   // A component with no kept variable only has to be satisfiable.
   if (!solver_.model().is_kept(frame.var)) values_.resize(frame.first_value);
