@@ -19,7 +19,11 @@ from mddg.compiler.watch import Watch
 from mddg.network.network import statement
 
 ALL_HEURISTICS = [*HEURISTICS, "an order", "a function"]
-_MID_SIZED = {"narrow": mid_sized_networks.narrow_model, "tangled": mid_sized_networks.tangled_model}
+_MID_SIZED = {
+    "narrow": mid_sized_networks.narrow_model,
+    "tangled": mid_sized_networks.tangled_model,
+    "wide": mid_sized_networks.wide_model,
+}
 
 _OPTIONS = [
     "threads",
@@ -62,7 +66,7 @@ THRESHOLDS = {
 
 @dataclass(frozen=True)
 class Trial:
-    """`family` is "small", "narrow" or "tangled". `kept` picks from the network's parts; None is all."""
+    """`family` is "small" or a key of `_MID_SIZED`. `kept` picks from the network's parts; None is all."""
 
     family: str
     seed: int
@@ -171,7 +175,6 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
     """The variants of a seed share its network, and so the cost of brute force."""
     rng = random.Random(f"{seed} {kind} {variant} options")
     share = rng.choice([0, 0.5, 1])
-    is_small = family == "small"
     options = {
         "heuristic": rng.choice(ALL_HEURISTICS if family != "narrow" else ["auto", "decomposition"]),
         "cache": rng.random() < 0.8 or family == "narrow",
@@ -183,7 +186,7 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
         "thresholds": tuple(
             (name, rng.choice(values))
             for name, values in THRESHOLDS.items()
-            if rng.random() < share and (is_small or rng.random() < 0.2)
+            if rng.random() < share and (family in ("small", "wide") or rng.random() < 0.2)
         ),
         "as_if_large": rng.random() < 0.2,
         "twins": rng.random() < 0.8,

@@ -75,7 +75,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--seed", type=int, default=random.randrange(10**9), help="of the first trial")
-    parser.add_argument("--family", choices=["small", "narrow", "tangled"], help="default: mostly small")
+    parser.add_argument("--family", choices=["small", "narrow", "tangled", "wide"], help="default: all")
     parser.add_argument("--variants", type=int, default=2, help="ways to compile each network")
     options = parser.parse_args()
     print(f"from seed {options.seed}", flush=True)
@@ -83,7 +83,7 @@ def main():
     end = time.monotonic() + options.seconds
     while time.monotonic() < end:
         seed, variant = divmod(options.seed * options.variants + tally.total(), options.variants)
-        family = options.family or {0: "narrow", 1: "tangled"}.get(seed % 61, "small")
+        family = options.family or {0: "narrow", 1: "tangled", 2: "wide"}.get(seed % 61, "small")
         trial = random_trial(family, seed, variant=variant)
         outcome, trace = child.run(trial)
         tally[family, outcome] += 1

@@ -1,4 +1,4 @@
-"""Seeded networks of 20 to 60 variables, each also stated as dense Boolean arrays for `reference_counters`.
+"""Seeded networks of up to 60 variables, each also stated as dense Boolean arrays for `reference_counters`.
 
 They are too large for brute force, and large enough for caching, components, learning and long tables to
 matter. A constraint is drawn as a pair: what mddg is told, and arrays that share no code with mddg.
@@ -204,4 +204,67 @@ def tangled_model(rng):
     planted = [rng.randrange(size) for _ in variables] if size > 2 or rng.random() < 0.6 else None
     for _ in range(int(len(variables) * ratio * rng.uniform(0.9, 1.15)) * (2 if size > 2 else 1)):
         _add(rng, model, rng.choice(kinds), rng.sample(variables, 3), planted)
+    return model
+
+
+def _offset(rng, sizes, near):
+    """It leaves a range, which may be narrow and far from the start of the domain."""
+    k, width = rng.randint(-70, 70), rng.choice([1, 9, 70, 1000])
+    factor = rng.choice([1, 1, -1, 2])
+    k -= rng.choice(near[1].values) * min(factor, 0)
+    tests = [lambda a, b, *_: a >= factor * b + k, lambda a, b, *_: a <= factor * b + k + width]
+    return tests[0](*near) & tests[1](*near), [_array(near[:2], test) for test in tests]
+
+
+def _gaps(rng, sizes, near):
+    """The shortest variable says which values the longest loses, between ends that stay."""
+    scope = min(near, key=lambda x: len(x.values)), max(near[::-1], key=lambda x: len(x.values))
+    low, high = sorted(rng.sample(scope[1].values, 2))
+    period = rng.choice([2, 7, 64, 1000])
+
+    def test(a, b):
+        return (b >= low) & (b <= high) & ((b == low) | (b == high) | ((high - b) % period != a + 1))
+
+    return test(*scope), [_array(scope, test)]
+
+
+def _classes(rng, near):
+    """For each variable, a class for each value: in runs, or in turn."""
+    return [np.array(x.values) // rng.choice([1, 5, 64, 90]) % rng.choice([2, 3, 4]) for x in near]
+
+
+def _are_different(*classes):
+    return np.all([(a != b) | (a == 0) for a, b in itertools.combinations(classes, 2)], axis=0)
+
+
+def _on_classes(rng, sizes, near):
+    """Any kind of constraint that sees only the classes, so that most values have twins."""
+    classes = _classes(rng, near)
+    terms = [mddg.element(own.tolist(), x) for x, own in zip(near, classes, strict=True)]
+    holds = np.random.default_rng(rng.getrandbits(32)).random((4, 4, 4)) < 0.7
+    total = rng.randint(1, 4)
+    stated, test = rng.choice(
+        [
+            (mddg.table(terms, np.argwhere(holds)), lambda *c: holds[c]),
+            (mddg.table(terms, np.argwhere(~holds), allowed=False), lambda *c: holds[c]),
+            (sum(terms) <= total, lambda *c: sum(c) <= total),
+            (sum(terms) != total, lambda *c: sum(c) != total),
+            (mddg.all_different(terms, exempt=[0]), _are_different),
+            (mddg.element(terms[1:], terms[0] % 2) == 1, lambda a, b, c: np.where(a % 2, c, b) == 1),
+            (terms[0] * terms[1] != terms[2], lambda a, b, c: a * b != c),
+            (mddg.any_of(term == 1 for term in terms), lambda a, b, c: (a == 1) | (b == 1) | (c == 1)),
+        ]
+    )
+    return stated, [_array(near, lambda *grids: test(*map(np.take, classes, grids)))]
+
+
+def wide_model(rng):
+    """A chain of long domains, with short ones between them."""
+    long = [rng.choice([40, 64, 65, 128, 130, 257, 330]) for _ in range(rng.randint(2, 4))]
+    model, variables = _model([size for own in long for size in (own, rng.randint(2, 4))])
+    planted = [rng.choice(x.values) for x in variables]
+    for k in range(0, len(variables) - 2, 2):
+        kinds = rng.choice([[_on_classes], [_offset, _gaps], [_offset, _gaps, _on_classes, _binary, _sum]])
+        for _ in range(rng.randint(1, 3)):
+            _add(rng, model, rng.choice(kinds), variables[k : k + 3], planted)
     return model

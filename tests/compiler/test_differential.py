@@ -36,6 +36,11 @@ def test_tangled_mid_sized_networks_agree_with_d4(seed):
     verify(random_trial("tangled", seed))
 
 
+@pytest.mark.parametrize("seed", range(50))
+def test_long_domains_with_gaps_and_twins_agree_with_bucket_elimination(seed):
+    verify(random_trial("wide", seed, cache=True))
+
+
 @pytest.mark.parametrize("family", ["narrow", "tangled"])
 @pytest.mark.parametrize("seed", range(200, 206))
 def test_mid_sized_networks_agree_with_cp_sat(family, seed):

@@ -1,17 +1,23 @@
 """Interchangeable values and grouped domains, against counts made with NumPy."""
 
+import io
 import itertools
+import json
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from compiler_trials import Trial
 
 import mddg
+from mddg.compiled import contents
 from mddg.compiler.attempt import Settings
 from mddg.compiler.driver import planner_of
 from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch
+from mddg.formats.ddnnf import write_d4
+from mddg.formats.diagram_json import write_json
 
 
 def test_values_that_no_constraint_tells_apart_cost_one_branch():
@@ -66,3 +72,40 @@ def test_decisions_on_a_long_domain_share_their_stretches(threads, tmp_path):
     assert diagram.optimize().value == (np.argwhere(allowed) @ [3, -1, 2]).min()
     assert diagram.weighted_count() == allowed.sum() - Fraction(int(allowed[:, :, 7].sum()), 2)
     assert list(next(diagram.solutions())) == list(network.variables)
+
+
+def _pairs(solutions):
+    return {pair for solution in solutions for pair in itertools.combinations(solution.items(), 2)}
+
+
+@pytest.mark.parametrize("given", [{}, {"x": [1, 2, 7], "z mirrored": range(6)}])
+def test_the_variables_of_groups_change_no_answer(given, tmp_path):
+    network, _ = spaced(9, 1)
+    network.minimize(network["x"] - 2 * network["z"])
+    network.add_weights([network["x"], network["y"]], {(1, 5): 3, (7, 0): Fraction(1, 2)}, default=1)
+    plain = mddg.compile(network).condition(given)
+    grouped = Trial("small", 0, as_if_large=True).compile(network).condition(given)
+    assert contents(grouped)[0].value_start[-1] > contents(plain)[0].value_start[-1]
+    costs, weights = {"y": 2, "x mirrored": -1}, {"z": {4: 5}}
+    for ask in [
+        lambda d: (d.value_counts(), d.marginals(), d.marginals(weights), d.weighted_count(weights)),
+        lambda d: (d.best_costs(), d.best_costs(costs), d.optimal().count(), d.optimal(costs).count()),
+        lambda d: [[best.value for best in d.top(20, own)] for own in (None, costs)],
+        lambda d: _pairs(d.pairwise()),
+        lambda d: sorted(d.sample_array(1000, seed=0, distinct=True).tolist()),
+        lambda d: [d.index(d.solution(k)) for k in range(d.count())],
+    ]:
+        assert ask(grouped) == ask(plain)
+    sessions = grouped.session(), plain.session()
+    for session in sessions:
+        session.choose("x", 2)
+        session.choose("y", 0)
+    assert sessions[0].explain("z mirrored", 5) == sessions[1].explain("z mirrored", 5)
+    assert "mirrored" in grouped.to_graphviz(counts=True).source
+    write_json(out := io.StringIO(), *contents(grouped))
+    for variable in json.loads(out.getvalue())["variables"]:
+        assert len(variable["values"]) == len(variable["costs"]) == len(variable["weights"])
+    with (tmp_path / "grouped.nnf").open("w") as file:
+        write_d4(file, *contents(grouped))
+    booleans = sum(1 if size == 2 else size for size in np.diff(contents(grouped)[0].value_start).tolist())
+    assert pytest.importorskip("ddnnife").Ddnnf.from_file(file.name, booleans).rc() == plain.count()
