@@ -16,6 +16,7 @@ from mddg.compiler.driver import planner_of
 from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch
+from mddg.diagram.graph import Legend
 from mddg.formats.ddnnf import write_d4
 from mddg.formats.diagram_json import write_json
 
@@ -41,8 +42,33 @@ def test_values_that_no_constraint_tells_apart_cost_one_branch():
             engine = Engine(lower(network)[0], Settings(twins=twins), watch)
             attempt = engine.attempt(planner_of(["length"], network)(engine))
             assert attempt.advance()
+            assert attempt.lower_bound() == sum(expected.values())
             hits[twins] = attempt.cache_hits
     assert hits[True] < 100 < 900 < hits[False]
+
+
+@pytest.mark.parametrize("length", [3, 20, 200])
+def test_domains_that_differ_by_one_value_or_by_a_shift_are_cached_apart(length):
+    ranges = [range(first, first + length) for first in (5, 6, 13, 69, 133, 261)]
+    domains = [[a for a in values if a != gap] for values in ranges for gap in [None, *values]]
+    network = mddg.Network()
+    case, x = network.variable("case", range(len(domains))), network.variable("x", range(470))
+    network.add(mddg.table([case, x], [(k, set(values)) for k, values in enumerate(domains)]))
+    network.add(network.variable("y", range(3)) <= x % 3)
+    expected = [sum(a % 3 + 1 for a in values) for values in domains]
+    assert list(mddg.compile(network, heuristic=["case"]).value_counts()["case"].values()) == expected
+
+
+@pytest.mark.parametrize("width", [0, 1, 63, 64, 200])
+def test_a_sum_leaves_each_range_of_a_long_domain_wherever_its_ends_fall(width):
+    network = mddg.Network()
+    x, y = (network.variable(name, range(330)) for name in "xy")
+    network.add(y >= x - 100, y <= x - 100 + width)
+    trial = Trial("small", 0, thresholds=(("templates._SMALL_MATRIX", 0), ("assertions.SMALL_MATRIX", 0)))
+    with trial.settings():
+        assert len(lower(network)[0].sums) == 2
+        counts = mddg.compile(network, heuristic=["x"]).value_counts()["x"]
+    assert counts == {a: sum(0 <= b - a + 100 <= width for b in y.values) for a in x.values}
 
 
 def spaced(size, gap):
@@ -72,6 +98,14 @@ def test_decisions_on_a_long_domain_share_their_stretches(threads, tmp_path):
     assert diagram.optimize().value == (np.argwhere(allowed) @ [3, -1, 2]).min()
     assert diagram.weighted_count() == allowed.sum() - Fraction(int(allowed[:, :, 7].sum()), 2)
     assert list(next(diagram.solutions())) == list(network.variables)
+
+
+def test_the_variable_of_a_group_is_a_function_of_the_value_be_it_decided_or_implied():
+    graph, legend = contents(Trial("small", 0, as_if_large=True).compile(spaced(9, 1)[0]))
+    domains = tuple(tuple(range(size)) for size in np.diff(graph.value_start).tolist())
+    rows = mddg.Diagram(graph, Legend(tuple(map(str, range(len(domains)))), domains)).solution_array()
+    values, groups = np.hsplit(rows, [len(legend.names)])
+    assert (groups == values // 3).all()
 
 
 def _pairs(solutions):

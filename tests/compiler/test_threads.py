@@ -2,6 +2,7 @@
 
 import gc
 import math
+import random
 import threading
 import weakref
 
@@ -10,30 +11,33 @@ from small_parts import QUEENS, queens
 
 import mddg
 from mddg.compiler.attempt import Attempt, Settings
-from mddg.compiler.driver import HEURISTICS
+from mddg.compiler.driver import planner_of
 from mddg.compiler.engine import Engine
 from mddg.compiler.lowering import lower
 from mddg.compiler.watch import Watch
 
 
-@pytest.mark.parametrize("heuristic", ["dom/wdeg", "betweenness"])
 @pytest.mark.parametrize("patience", [0, Settings.patience])
-@pytest.mark.parametrize("turn", [500, 7000])
-def test_lanes_that_branch_differently_rewind_and_agree(heuristic, patience, turn):
+@pytest.mark.parametrize("seed", range(4))
+def test_lanes_that_branch_differently_rewind_and_agree(patience, seed):
     """They take short turns on one thread, so that they meet in the same way in every run."""
-    network = queens(9)
-    for k in range(3):
-        rows = [network.variable(f"r{k} {row}", range(8)) for row in range(8)]
-        network.add(mddg.all_different(q + sign * j for j, q in enumerate(rows)) for sign in (-1, 0, 1))
-    count = QUEENS[9] * QUEENS[8] ** 3
+    network, rng = queens(8), random.Random(seed)
+    rows = [network.variable(f"r{k}", range(8)) for k in range(8)]
+    network.add(mddg.all_different(q + sign * k for k, q in enumerate(rows)) for sign in (-1, 0, 1))
+    # Five values lead to the same boards. Four solutions of a board have a queen in a given corner.
+    network.add((network.variable("top", range(6)) > 0) | (rows[0] == 0) & (network["q0"] == 0))
+    count = 5 * QUEENS[8] ** 2 + 4**2
+
+    def choose(component):
+        return "top" if "top" in component.domains else rng.choice(list(component.domains))
+
     flat, legend = lower(network)
     with Watch() as watch:
-        engine = Engine(flat, Settings(patience=patience), watch)
-        attempt = engine.attempt(HEURISTICS[heuristic](engine))
+        engine = Engine(flat, Settings(twins=False, patience=patience), watch)
+        attempt = engine.attempt(planner_of(choose, network)(engine))
         attempt.compilation.share()
         while not attempt.is_finished:
-            for lane in range(5):
-                attempt.take_turn(lane, turn)
+            attempt.take_turn(rng.randrange(5), rng.choice([500, 7000]))
             assert attempt.lower_bound() <= count
         diagram = mddg.Diagram(attempt.graph(), legend)
     diagram.check()
