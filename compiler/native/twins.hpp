@@ -22,7 +22,11 @@ class Twins {
   // Twins stay so only where a constraint gives them the same label.
   template <class LabelOf>
   void separate(Var x, LabelOf label_of) {
-    if (!exist(x)) return;
+    // Most constraints part no twins that earlier ones had not, and seeing that takes no sort.
+    Val first_parted = 0;
+    while (first_parted < eldest_[x].size() && label_of(first_parted) == label_of(eldest(x, first_parted)))
+      ++first_parted;
+    if (first_parted == eldest_[x].size()) return;
     runs_.clear();
     for (Val a = 0; a < eldest_[x].size(); ++a) {
       const std::pair<Val, int64_t> kind(eldest(x, a), label_of(a));
