@@ -35,9 +35,10 @@ void PartSearch::begin(Cube part) {
 bool PartSearch::advance(uint64_t budget) {
   const Pulse& pulse = search_.solver_.pulse();
   for (const uint64_t start = pulse.work(); is_busy_ && !conclude();) {
-    if (pulse.work() - start > budget && search_.frames_.size() > steps() + 1) return false;
     const bool has_begun = search_.frames_.size() > steps() + 1;
-    has_begun&& pulse.work() >= search_.next_look_ ? search_.check_satisfiability() : search_.step();
+    if (has_begun && pulse.work() - start > budget) return false;
+    const bool is_due = has_begun && pulse.work() >= search_.next_look_;
+    is_due ? search_.check_satisfiability() : search_.step();
   }
   is_busy_ = false;
   return true;
