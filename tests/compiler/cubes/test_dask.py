@@ -71,7 +71,7 @@ def test_a_worker_with_another_version_is_named(client):
     def set_protocol(change):
         from mddg.compiler.cubes import messages
 
-        messages._PROTOCOL += change
+        messages.PROTOCOL += change
 
     odd = min(client.nthreads())
     client.run(set_protocol, 1, workers=[odd])
