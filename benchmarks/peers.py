@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+import functools
 import importlib.util
 import json
 import math
@@ -23,7 +24,7 @@ from contestants import D4_SETTINGS, PEERS, is_installed
 from instances import Instance, argument_parser, chosen_instances
 from standings import OURS, SHUFFLED, Standing, draw_cactus, report, rivals
 from translations import translated
-from trials import Trial, counts_agree, run, run_mddg
+from trials import Trial, counts_agree, median_of, run, run_mddg
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -32,6 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--peers", nargs="+", choices=PEERS, default=PEERS)
     add("--race", action="store_true", help="stop a peer once it is behind the best so far; one d4 runs on")
     add("--shuffle", type=int, metavar="SEED", help="also time mddg on each network shuffled")
+    add("--repeats", type=int, default=1, metavar="N", help="of each run under a second; the median counts")
     add("--reuse", type=Path, metavar="JSONL", help="take the peers' trials from an earlier run")
     add("--encode-only", action="store_true", help="fill the cache of encodings and stop")
     add("--out", type=Path, default=Path("build/benchmarks"), metavar="FOLDER", help="(%(default)s)")
@@ -63,7 +65,11 @@ def peer_trials(instance: Instance, options: argparse.Namespace) -> Iterator[tup
         runs_on = peer in D4_SETTINGS and not is_hopeless and not any(trial.ok for trial in d4_trials)
         limit = best if options.race and not runs_on else options.time_limit
         path = input_of(peer, instance, options)
-        trial = run(peer, path, limit, options.memory_limit) if path else Trial(peer, "unencoded", limit)
+        trial = Trial(peer, "unencoded", limit)
+        if path:
+            trial = median_of(
+                options.repeats, functools.partial(run, peer, path, limit, options.memory_limit)
+            )
         if trial.ok:
             best = min(best, trial.seconds)
         elif trial.status == "time" and limit < options.time_limit:
@@ -76,10 +82,10 @@ def peer_trials(instance: Instance, options: argparse.Namespace) -> Iterator[tup
 def all_trials(
     instance: Instance, options: argparse.Namespace, earlier: dict[str, Trial] | None
 ) -> Iterator[tuple[str, Trial]]:
-    limits = options.time_limit, options.memory_limit
-    yield OURS, run_mddg(instance.path, *limits)
+    ours = functools.partial(run_mddg, instance.path, options.time_limit, options.memory_limit)
+    yield OURS, median_of(options.repeats, ours)
     if options.shuffle is not None:
-        yield SHUFFLED, run_mddg(instance.path, *limits, shuffle=options.shuffle)
+        yield SHUFFLED, median_of(options.repeats, functools.partial(ours, shuffle=options.shuffle))
     yield from earlier.items() if earlier else peer_trials(instance, options)
 
 

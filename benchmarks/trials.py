@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import os
 import select
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,6 +81,16 @@ def run(tool: str, path: Path, seconds: float, memory: int, /, **options: object
 
 def run_mddg(path: Path, seconds: float, memory: int, **options: object) -> Trial:
     return run("mddg", path, seconds, memory, memory_limit=memory, **options)
+
+
+def median_of(repeats: int, attempt: Callable[[], Trial]) -> Trial:
+    """Runs under a second are too noisy to stand alone."""
+    trials = [attempt()]
+    while len(trials) < repeats and trials[0].ok and trials[0].seconds < 1:
+        trials.append(attempt())
+    if not counts_agree(trials):
+        raise RuntimeError(f"{trials[0].tool} gives different counts for one instance")
+    return sorted(trials, key=lambda trial: trial.seconds if trial.ok else math.inf)[len(trials) // 2]
 
 
 def _listen(pipe: int, start: float, seconds: float) -> dict:

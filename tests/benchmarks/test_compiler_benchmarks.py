@@ -34,7 +34,7 @@ def module(monkeypatch):
 
 
 def test_every_installed_peer_counts_the_four_solutions_of_six_queens(benchmark, module, tmp_path):
-    report = benchmark("peers.py", *SIX_QUEENS, "--shuffle", "1", "--out", ".")
+    report = benchmark("peers.py", *SIX_QUEENS, "--repeats", "2", "--shuffle", "1", "--out", ".")
     trials = map(json.loads, (tmp_path / "peers.jsonl").read_text().splitlines())
     contestants = module("contestants")
     columns = ["mddg", "mddg shuffled", *filter(contestants.is_installed, contestants.PEERS)]
