@@ -43,10 +43,9 @@ class _Runner:
 
     def forecast(self) -> None:
         work, done = self.attempt.milestone
-        left = 1 - self.attempt.share_done
         if work > self._work:
             paces = done / work, (done - self._done) / (work - self._work)
-            overall, lately = (left / pace if pace > 0 else math.inf for pace in paces)
+            overall, lately = ((1 - done) / pace if pace > 0 else math.inf for pace in paces)
             self.forecasts, self._work, self._done = (overall, lately), work, done
 
 
