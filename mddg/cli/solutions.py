@@ -33,8 +33,10 @@ def run(options: Namespace) -> None:
     costs = read_objective(options, model) if options.optimal else None
     diagram = conditioned_diagram(model, options)
     if options.optimal and diagram.count():
-        diagram.optimize(costs, maximize=options.maximize)  # says why, if a bound leaves nothing
-        diagram = diagram.optimal(costs, maximize=options.maximize)
+        best = diagram.optimal(costs, maximize=options.maximize)
+        if not best.count():
+            diagram.optimize(costs, maximize=options.maximize)  # raises, and names the bound at fault
+        diagram = best
     count = diagram.count()
     if options.offset >= count:
         raise NoSolution(f"there are only {digits(count)} solutions" if count else no_solution(options))

@@ -236,3 +236,10 @@ def test_names_and_values_may_hold_the_signs_of_a_condition(tmp_path):
             {"a=b!": value}
         ]
     assert run("count", tmp_path / "odd.mddg", "--given=a=b!!=x").out == "3\n"
+
+
+def test_no_optimal_solution_below_the_bound_says_why(tmp_path):
+    """Both values cost 3, and the upper bound is 5, so each of two such variables is allowed alone."""
+    (tmp_path / "dear.wcsp").write_text("dear 2 2 2 5\n2 2\n1 0 3 0\n1 1 3 0\n")
+    result = run("solutions", tmp_path / "dear.wcsp", "--optimal")
+    assert result.status == 1 and "upper bound, 5" in result.err
