@@ -20,9 +20,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from harness.cactus import draw_cactus
 from harness.contestants import D4_SETTINGS, PEERS, is_installed
 from harness.instances import Instance, argument_parser, chosen_instances
-from harness.standings import OURS, SHUFFLED, Standing, draw_cactus, report, rivals
+from harness.standings import OURS, SHUFFLED, Standing, cactus_curves, report, rivals
 from harness.translations import translated
 from harness.trials import Trial, counts_agree, median_of, run, run_mddg
 
@@ -123,7 +124,7 @@ def main() -> int:
             (options.out / "peers.md").write_text(report(standings, command))
     print(report(standings, command))
     if importlib.util.find_spec("matplotlib"):
-        draw_cactus(standings, options.out / "cactus.png")
+        draw_cactus({"": cactus_curves(standings)}, options.out / "cactus.png")
     else:
         print("matplotlib is not installed, so there is no plot", file=sys.stderr)
     return int(not all(counts_agree(standing.trials.values()) for standing in standings))

@@ -66,6 +66,21 @@ def run_mddg(channel: Channel, path: str, shuffle: int | None = None, **options:
     channel.send(arcs=diagram.stats.arcs)
 
 
+def run_mddg_count(channel: Channel, path: str, **options: object) -> None:
+    """The count that the file asks for: plain, projected or weighted."""
+    from mddg import LimitReached, compile, count, read
+    from mddg.network.network import statement
+
+    network, options = read(path), {"threads": 1, **options}
+    try:
+        with channel.timing():
+            is_weighted = statement(network).value_weights
+            total = compile(network, **options).weighted_count() if is_weighted else count(network, **options)
+    except LimitReached as error:
+        raise MemoryError from error
+    channel.send(count=str(total))
+
+
 def run_d4(channel: Channel, path: str, decompose: bool = True) -> None:
     import py_d4
 
@@ -93,12 +108,23 @@ def run_ganak(channel: Channel, path: str) -> None:
     import pyganak
 
     variables, clauses = _clauses(path)
+    shown = [int(word) for words in _directives(path, "show") for word in words if word != "0"]
+    weights = {int(words[0]): float(words[1]) for words in _directives(path, "weight")}
     with channel.timing():
-        counter = pyganak.Counter()
+        counter = pyganak.WeightedCounter() if weights else pyganak.Counter()
         counter.new_vars(variables)
         counter.add_clauses(clauses)
+        if shown:
+            counter.set_sampling_set(shown)
+        for literal, weight in weights.items():
+            counter.set_lit_weight(literal, weight)
         count = counter.count()
     channel.send(count=str(count))
+
+
+def _directives(path: str, name: str) -> list[list[str]]:
+    with open(path, errors="replace") as lines:
+        return [line.split()[3:] for line in lines if line.startswith(f"c p {name} ")]
 
 
 def _clauses(path: str) -> tuple[int, list[list[int]]]:
@@ -135,6 +161,7 @@ def run_encoder(channel: Channel, path: str, encoding: str, target: str) -> None
 
 TOOLS = {
     "mddg": run_mddg,
+    "mddg count": run_mddg_count,
     "d4": run_d4,
     "d4plain": lambda channel, path: run_d4(channel, path, decompose=False),
     "tididi": run_tididi,

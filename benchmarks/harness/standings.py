@@ -135,10 +135,8 @@ def _mebibytes(size: int | None) -> str:
     return number(size and size / 2**20, ",.0f")
 
 
-def draw_cactus(standings: Sequence[Standing], path: Path) -> None:
+def cactus_curves(standings: Sequence[Standing]) -> dict[str, list[Trial]]:
     """A peer that was ever stopped early or left out has no curve, since it would understate that peer."""
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
 
     curves = {
         column: [standing.trials[column] for standing in standings]
@@ -148,24 +146,4 @@ def draw_cactus(standings: Sequence[Standing], path: Path) -> None:
     if not curves.keys() >= set(D4_SETTINGS):
         curves["d4, a setting that finished"] = [standing.fastest(D4_SETTINGS) for standing in standings]
     curves["best peer on each instance"] = [standing.best for standing in standings]
-    figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes = figure.subplots()
-    for (label, trials), marker in zip(curves.items(), "osv^D<>PX", strict=False):
-        seconds = sorted(trial.seconds for trial in trials if trial.ok)
-        style = {"color": "black", "linestyle": "--"} if label.startswith("best") else {}
-        axes.plot(
-            range(1, len(seconds) + 1),
-            seconds,
-            marker=marker,
-            markersize=4,
-            linewidth=2.5 if label == OURS else 1.2,
-            label=f"{label} ({len(seconds)})",
-            **style,
-        )
-    axes.axhline(standings[0].trials[OURS].limit, color="grey", linestyle=":", label="time limit")
-    axes.set(xlabel=f"Instances finished, of {len(standings)}", ylabel="Seconds for each", yscale="log")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside right upper", frameon=False)
-    figure.savefig(path, dpi=120)
+    return curves
