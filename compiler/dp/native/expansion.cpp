@@ -14,12 +14,13 @@ constexpr size_t kMovesPerSlice = 24;
 
 }  // namespace
 
-Expansion::Expansion(const Layers& layers, const Layer& layer, TupleSet states, const Domains& domains,
-                     Ticker& ticker)
+Expansion::Expansion(const Layers& layers, const Layer& layer, TupleSet states, Flags is_needless,
+                     const Domains& domains, Ticker& ticker)
     : layers_(layers),
       layer_(layer),
       domains_(domains),
       sources_(std::move(states)),
+      is_needless_(std::move(is_needless)),
       moves_per_source_(domains.size(layer.var)) {
   sources_.stop_adding();
   for (uint32_t child : layer.children)
@@ -39,11 +40,11 @@ Interval Expansion::narrowed(Interval values, std::span<const Layer::Step> steps
 void Expansion::share_sources(Ticker& ticker) {
   TupleSet shared(layer_.key.size());
   std::vector<Word> state(layer_.width), key(layer_.key.size());
+  const Interval whole{domains_.first(layer_.var), domains_.last(layer_.var) + 1};
   size_t apart = 0, together = 0;
   for (uint32_t s = 0; s < sources_.size(); ++s) {
     unpack(sources_[s], state);
-    const Interval values =
-        narrowed({domains_.first(layer_.var), domains_.last(layer_.var) + 1}, layer_.bounds, state.data());
+    const Interval values = is_needless(s) ? Interval{} : narrowed(whole, layer_.bounds, state.data());
     for (const Layer::Step& bound : layer_.bounds) bound.constraint->interval_field()->set(state.data(), 0);
     for (size_t w = 0; w < key.size(); ++w) key[w] = state[layer_.key[w].word];
     const uint32_t source = shared.insert(key.data());
@@ -56,8 +57,11 @@ void Expansion::share_sources(Ticker& ticker) {
     ticker.spend(10);
   }
   for (const Interval& hull : hulls_) together += hull.size();
-  if (apart > 2 * together + kMovesPerSlice * slices.size()) return void(sources_ = std::move(shared));
-  slices = {}, hulls_ = {};
+  if (apart > 2 * together + kMovesPerSlice * slices.size()) {
+    sources_ = std::move(shared), is_needless_ = {};
+  } else {
+    slices = {}, hulls_ = {};
+  }
 }
 
 void Expansion::make_moves(Batch& batch) const {
@@ -69,6 +73,7 @@ void Expansion::make_moves(Batch& batch) const {
   Moves& own = batch.moves;
   own.clear(layer_.width);
   for (uint32_t source = batch.begin; source < batch.end; ++source) {
+    if (is_needless(source)) continue;
     unpack(sources_[source], state);
     Interval values = whole;
     if (is_long) {
@@ -133,7 +138,8 @@ size_t Expansion::advance(uint32_t threads) {
   for (const Batch& batch : batches) record(batch), tried += batch.tried;
   // Narrowing may leave far fewer moves than there are values. The batches grow to suit, but slowly.
   moves_per_source_ = std::max(double(tried) / (count * sources), moves_per_source_ / 2);
-  if (is_finished()) sources_ = TupleSet(1), next_ = 0, hulls_ = {}, keys_ = {}, hashes_ = {};
+  if (is_finished())
+    sources_ = TupleSet(1), next_ = 0, is_needless_ = {}, hulls_ = {}, keys_ = {}, hashes_ = {};
   return tried;
 }
 

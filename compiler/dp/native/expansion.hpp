@@ -6,10 +6,13 @@
 
 namespace mddg::compiler::dp {
 
+using Flags = std::vector<bool>;
+
 class Expansion {
  public:
-  Expansion(const Layers& layers, const Layer& layer, TupleSet states, const Domains& domains,
-            Ticker& ticker);
+  // A state that `is_needless` gets no moves. That list is empty if there is no such state.
+  Expansion(const Layers& layers, const Layer& layer, TupleSet states, Flags is_needless,
+            const Domains& domains, Ticker& ticker);
 
   bool is_finished() const { return next_ == sources_.size(); }
   // Expands a batch of states on each of up to `threads` threads. Returns the number of moves that it tried.
@@ -38,6 +41,7 @@ class Expansion {
   };
 
   void unpack(const Word* key, std::vector<Word>& state) const;
+  bool is_needless(uint32_t source) const { return !is_needless_.empty() && is_needless_[source]; }
   Interval narrowed(Interval values, std::span<const Layer::Step> steps, const Word* state) const;
   void share_sources(Ticker& ticker);
   void make_moves(Batch& batch) const;
@@ -47,6 +51,7 @@ class Expansion {
   const Layer& layer_;
   const Domains& domains_;
   TupleSet sources_;
+  Flags is_needless_;
   std::vector<Interval> hulls_;  // of the slices of each source
   uint32_t next_ = 0;
   double moves_per_source_;

@@ -44,11 +44,12 @@ Layers::Layers(Network& network, std::span<const Var> order, const PseudoTree& t
       preparation_.declare(removals.field, network.domains.word(y), removals.first, y);
   }
 
-  // Numbers the layers in preorder, so that a subtree is a range of numbers.
   Key size(all.size(), 1), number(all.size());
   for (size_t k = all.size(); k-- > 0;) {
     for (uint32_t child : all[k].children) size[k] += size[child];
+    std::ranges::stable_sort(all[k].children, {}, [&](uint32_t child) { return size[child]; });
   }
+  // Numbers the layers in preorder, so that a subtree is a range of numbers.
   for (uint32_t k = 0; k < all.size(); ++k) {
     uint32_t next = number[k] + 1;
     for (uint32_t child : all[k].children) number[child] = std::exchange(next, next + size[child]);

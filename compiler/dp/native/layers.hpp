@@ -19,7 +19,7 @@ struct Layer {
   };
 
   Var var;
-  Key children;              // layers
+  Key children;              // layers; small subtrees come first, since their failures spare the large ones
   std::vector<KeyWord> key;  // the fields that come from above, which are all that a table of states keeps
   uint32_t width = 1;        // in words, with the fields that begin here
   std::vector<Step> steps;

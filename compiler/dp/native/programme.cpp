@@ -27,11 +27,10 @@ std::optional<NodeId> Programme::advance(uint64_t budget) {
 void Programme::step() {
   if (stack_.empty()) return begin_next_tree();
   Frame& frame = stack_.back();
-  const size_t next = frame.children.size();
   if (!frame.expansion.is_finished()) {
     expand(frame);
-  } else if (!frame.building && next < frame.layer.children.size()) {
-    enter(frame.layer.children[next], std::exchange(frame.expansion.children[next], TupleSet(1)));
+  } else if (!frame.building && frame.children.size() < frame.layer.children.size()) {
+    enter_next_child(frame);
   } else if (!frame.building) {
     frame.building.emplace(frame.expansion, std::move(frame.children), network_.model, frame.layer.var,
                            builders_);
@@ -54,9 +53,31 @@ void Programme::expand(Frame& frame) {
   ticker_.spend(30 + tried * (4 * kExpanding + frame.layer.width + frame.layer.steps.size()) / 4);
 }
 
-void Programme::enter(uint32_t layer, TupleSet states) {
+// A move that fails in one child has no need of its states in the others. Were they expanded all the same, a
+// constraint that ends in a side branch would prune nothing below the fork.
+void Programme::enter_next_child(Frame& frame) {
+  const size_t next = frame.children.size(), stride = 1 + frame.layer.children.size();
+  const size_t count = frame.expansion.first_move.back();
+  auto state_of = [&](size_t move, size_t child) { return frame.expansion.moves[stride * move + 1 + child]; };
+  if (next > 0 && std::ranges::count(frame.children.back(), kFalse, &Outcome::node)) {
+    frame.has_failed.resize(count);
+    for (size_t m = 0; m < count; ++m) {
+      if (frame.children.back()[state_of(m, next - 1)].node == kFalse) frame.has_failed[m] = true;
+    }
+  }
+  TupleSet states = std::exchange(frame.expansion.children[next], TupleSet(1));
+  Flags is_needless(frame.has_failed.empty() ? 0 : states.size(), true);
+  for (size_t m = 0; m < frame.has_failed.size(); ++m) {
+    if (!frame.has_failed[m]) is_needless[state_of(m, next)] = false;
+  }
+  ticker_.spend(frame.has_failed.size() / 2);
+  enter(frame.layer.children[next], std::move(states), std::move(is_needless));
+}
+
+void Programme::enter(uint32_t layer, TupleSet states, Flags is_needless) {
   if (!stack_.empty()) waiting_bytes_ += stack_.back().bytes = stack_.back().expansion.bytes();
-  stack_.emplace_back(*layers_, layers_->all[layer], std::move(states), network_.domains, ticker_);
+  stack_.emplace_back(*layers_, layers_->all[layer], std::move(states), std::move(is_needless),
+                      network_.domains, ticker_);
 }
 
 void Programme::leave() {

@@ -32,19 +32,23 @@ class Programme {
   // A layer on the path from the root. Its children are compiled one after another, each with its whole
   // subtree.
   struct Frame {
-    Frame(const Layers& layers, const Layer& layer, TupleSet states, const Domains& domains, Ticker& ticker)
-        : layer(layer), expansion(layers, layer, std::move(states), domains, ticker) {}
+    Frame(const Layers& layers, const Layer& layer, TupleSet states, Flags is_needless,
+          const Domains& domains, Ticker& ticker)
+        : layer(layer),
+          expansion(layers, layer, std::move(states), std::move(is_needless), domains, ticker) {}
 
     const Layer& layer;
     Expansion expansion;
     std::vector<Outcomes> children;
+    Flags has_failed;  // for each move, in a child so far; empty while none has
     std::optional<Building> building;
     size_t bytes = 0;  // while it waits for a child
   };
 
   void step();
   void expand(Frame& frame);
-  void enter(uint32_t layer, TupleSet states);
+  void enter_next_child(Frame& frame);
+  void enter(uint32_t layer, TupleSet states, Flags is_needless = {});
   void leave();
   void begin_next_tree();
 

@@ -44,6 +44,19 @@ def test_sums_with_large_and_sparse_weights(seed):
         assert diagram.count() == holds.sum()
 
 
+def test_a_failure_in_a_side_branch_prunes_the_states_of_the_main_one():
+    """Only the leaves say that the bits rise. Without them the total has too many states for the memory."""
+    rng, net = random.Random(0), mddg.Network()
+    bits = [net.boolean(f"bit{k}") for k in range(60)]
+    for k, (a, b) in enumerate(itertools.pairwise(bits)):
+        leaf = net.boolean(f"leaf{k}")
+        net.add(leaf == (a > b), leaf + a - b != 2)
+    weights = [rng.randrange(1, 10**12) for _ in bits]
+    net.add(sum(weight * bit for weight, bit in zip(weights, bits, strict=True)) != sum(weights[30:]))
+    diagram = mddg.compile(net, engine="dp", heuristic=list(net.variables), memory_limit="50M")
+    assert diagram.count() == 60
+
+
 def test_an_inequality_has_one_state_for_each_interval_of_remainders():
     """The partial sums of 32 large weights are nearly all distinct, and would not fit in the memory given."""
     rng, net = random.Random(0), mddg.Network()
