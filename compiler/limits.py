@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import mmap
 import numbers
 import os
 import re
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from types import TracebackType
 from typing import Protocol
 
@@ -151,7 +149,8 @@ def evict_until(
 def _resident_bytes() -> int:
     """0 where the system does not say."""
     try:
-        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+        with open("/proc/self/statm", "rb") as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
         return 0
 
@@ -174,7 +173,8 @@ def default_memory_limit() -> int:
     sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 1 << 34]
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         try:
-            sizes.append(int(Path("/sys/fs/cgroup", name).read_text()))
+            with open(f"/sys/fs/cgroup/{name}", "rb") as file:
+                sizes.append(int(file.read()))
         except (OSError, ValueError):
             continue
     return min(sizes) // 2

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +11,12 @@ from numpy.typing import NDArray
 from mddg._native import heuristics as native
 from mddg.errors import InputError
 from mddg.heuristics.hypergraph import Hypergraph, Indices, owners, pack, unpack
+from mddg.records import record
 
 ROOTS = ("centroid", "center", "largest")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class TreeDecomposition:
     """Cluster c holds `members[start[c] : start[c + 1]]`, sorted, and hangs from `parent[c]`, or -1.
 

@@ -9,7 +9,6 @@ import importlib.util
 import math
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Future
 from typing import Any
 
 from mddg.errors import InputError
@@ -47,6 +46,8 @@ def _run(graph: Hypergraph, **options: Any) -> TreeDecomposition:
         raise InputError(reason)
     if not graph.vertex_count:
         return TreeDecomposition.of_clusters(graph.sizes, [], [])
+    from concurrent.futures import Future
+
     import goatd
 
     primal = goatd.Graph(graph.vertex_count, [(a, b) for a, b in graph.primal_edges().tolist()])

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mddg._native import heuristics as native
+from mddg.records import record
 
 Indices: TypeAlias = NDArray[np.int32]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Hypergraph:
     """Vertex v has `sizes[v]` values, and edge e holds `members[start[e] : start[e + 1]]`.
 
@@ -46,7 +46,7 @@ class Hypergraph:
         """Each pair of vertices that share an edge, once, as a row (lower, higher). Quadratic in arity."""
         lengths = np.diff(self.start)
         codes = [np.empty(0, np.int64)]
-        for length in np.unique(lengths[lengths > 1]).tolist():
+        for length in np.flatnonzero(np.bincount(lengths[lengths > 1])).tolist():
             edges = self.members[self.start[:-1][lengths == length, None] + np.arange(length)]
             edges = np.sort(edges, axis=1).astype(np.int64)
             lower, higher = np.triu_indices(length, 1)

@@ -1,12 +1,17 @@
 """Compile a constraint network once, then count, enumerate, condition and optimise on the result."""
 
-import pkgutil
+import os
 
 # In a checkout, the extension and three of the subpackages live in the installed copy.
-__path__ = pkgutil.extend_path(__path__, __name__)
+if not os.path.isdir(os.path.join(__path__[0], "compiler")):
+    import pkgutil
+
+    __path__ = pkgutil.extend_path(__path__, __name__)
 
 import importlib
 from typing import TYPE_CHECKING
+
+from mddg.collector import collection_paused
 
 if TYPE_CHECKING:
     from mddg.api.audit import audit as audit
@@ -14,8 +19,8 @@ if TYPE_CHECKING:
     from mddg.api.count_and_solve import count as count
     from mddg.api.count_and_solve import solve as solve
     from mddg.api.diagram import Diagram as Diagram
-    from mddg.api.diagram import Session as Session
     from mddg.api.diagram import load as load
+    from mddg.api.session import Session as Session
     from mddg.compiler.audit.findings import Finding as Finding
     from mddg.compiler.limits import Progress as Progress
     from mddg.compiler.topdown.plans import Component as Component
@@ -33,23 +38,23 @@ if TYPE_CHECKING:
     from mddg.network import all_different as all_different
     from mddg.network import element as element
     from mddg.network import table as table
-    from mddg.network.constraints import all_equal as all_equal
-    from mddg.network.constraints import all_of as all_of
-    from mddg.network.constraints import any_of as any_of
-    from mddg.network.constraints import bin_packing as bin_packing
-    from mddg.network.constraints import cardinality as cardinality
-    from mddg.network.constraints import circuit as circuit
-    from mddg.network.constraints import cumulative as cumulative
-    from mddg.network.constraints import if_then_else as if_then_else
-    from mddg.network.constraints import increasing as increasing
-    from mddg.network.constraints import inverse as inverse
-    from mddg.network.constraints import lex_increasing as lex_increasing
-    from mddg.network.constraints import maximum as maximum
-    from mddg.network.constraints import minimum as minimum
-    from mddg.network.constraints import n_values as n_values
-    from mddg.network.constraints import no_overlap as no_overlap
-    from mddg.network.constraints import occurrences as occurrences
-    from mddg.network.constraints import regular as regular
+    from mddg.network.constraints.channels import inverse as inverse
+    from mddg.network.constraints.circuits import circuit as circuit
+    from mddg.network.constraints.comparison import all_equal as all_equal
+    from mddg.network.constraints.counting import cardinality as cardinality
+    from mddg.network.constraints.counting import n_values as n_values
+    from mddg.network.constraints.counting import occurrences as occurrences
+    from mddg.network.constraints.folds import all_of as all_of
+    from mddg.network.constraints.folds import any_of as any_of
+    from mddg.network.constraints.folds import if_then_else as if_then_else
+    from mddg.network.constraints.folds import maximum as maximum
+    from mddg.network.constraints.folds import minimum as minimum
+    from mddg.network.constraints.ordering import increasing as increasing
+    from mddg.network.constraints.ordering import lex_increasing as lex_increasing
+    from mddg.network.constraints.packing import bin_packing as bin_packing
+    from mddg.network.constraints.scheduling import cumulative as cumulative
+    from mddg.network.constraints.scheduling import no_overlap as no_overlap
+    from mddg.network.constraints.sequences import regular as regular
     from mddg.network.rules import Rule as Rule
     from mddg.network.tables import ANY as ANY
     from mddg.queries.explanation import Explanation as Explanation
@@ -60,7 +65,8 @@ else:
         "mddg.api.audit": "audit",
         "mddg.api.compile": "compile",
         "mddg.api.count_and_solve": "count solve",
-        "mddg.api.diagram": "Diagram Session load",
+        "mddg.api.diagram": "Diagram load",
+        "mddg.api.session": "Session",
         "mddg.compiler.audit.findings": "Finding",
         "mddg.compiler.limits": "Progress",
         "mddg.compiler.topdown.plans": "Component",
@@ -69,9 +75,15 @@ else:
         "mddg.formats.cpmpy_models": "from_cpmpy",
         "mddg.formats.readers": "read",
         "mddg.network": "Expression Network Variable all_different element table",
-        "mddg.network.constraints": "all_equal all_of any_of bin_packing cardinality circuit cumulative "
-        "if_then_else increasing inverse lex_increasing maximum minimum n_values no_overlap occurrences "
-        "regular",
+        "mddg.network.constraints.channels": "inverse",
+        "mddg.network.constraints.circuits": "circuit",
+        "mddg.network.constraints.comparison": "all_equal",
+        "mddg.network.constraints.counting": "cardinality n_values occurrences",
+        "mddg.network.constraints.folds": "all_of any_of if_then_else maximum minimum",
+        "mddg.network.constraints.ordering": "increasing lex_increasing",
+        "mddg.network.constraints.packing": "bin_packing",
+        "mddg.network.constraints.scheduling": "cumulative no_overlap",
+        "mddg.network.constraints.sequences": "regular",
         "mddg.network.rules": "Rule",
         "mddg.network.tables": "ANY",
         "mddg.queries.explanation": "Explanation",
@@ -83,7 +95,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'mddg' has no attribute {name!r}")
-        globals()[name] = value = getattr(importlib.import_module(_HOMES[name]), name)
+        with collection_paused():
+            globals()[name] = value = getattr(importlib.import_module(_HOMES[name]), name)
         return value
 
     def __dir__() -> list[str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
@@ -17,6 +16,7 @@ from mddg.diagram.graph import Number, Value
 from mddg.errors import InputError
 from mddg.queries.conditioned import ConditionedGraph, Prepared, left_out_by_projection
 from mddg.queries.magnitudes import Weight, as_numbers, join, over_one_denominator, split, widest_type
+from mddg.records import record
 
 # Keys are invariant to a type checker, so each kind of domain is spelled out.
 PerValue: TypeAlias = Mapping[Value, Weight] | Mapping[int, Weight] | Mapping[str, Weight]
@@ -27,7 +27,7 @@ Exponents: TypeAlias = NDArray[np.int64]
 NO_EXPONENTS: Exponents = np.zeros(0, np.int64)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Weighting:
     """A weight for each visible literal, or for each literal, and a factor for all solutions."""
 

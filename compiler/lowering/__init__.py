@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mddg.collector import collection_paused
 from mddg.compiler.lowering.builder import ModelBuilder
 from mddg.compiler.lowering.coarsening import coarsened, wide_variables
 from mddg.compiler.lowering.constraints import Lowering
@@ -18,6 +19,7 @@ from mddg.network.primitives import FlatNetwork
 from mddg.network.projection import shown_names
 
 
+@collection_paused()
 def lower(
     network: Network,
     project: Iterable[str] | None = None,

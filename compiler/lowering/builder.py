@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,6 +26,7 @@ from mddg.network.primitives import (
     Scope,
     Table,
 )
+from mddg.records import record
 
 # Truth values, machine integers, or Python's own where those would overflow.
 Numbers: TypeAlias = NDArray[Any]
@@ -40,6 +41,7 @@ SYMBOL_ROOM = 1 << 40
 MAX_VALUES = 1 << 28
 # A literal of a clause has a bit for each value of its variable.
 MASK_BITS = 64
+_BITS = [1 << k for k in range(MASK_BITS)]
 _TRUTH_VALUES = np.arange(2)
 
 
@@ -61,7 +63,7 @@ class Mark(NamedTuple):
     singles: int
 
 
-@dataclass(frozen=True)
+@record
 class _Bulk:
     lengths: NDArray[np.integer]
     variables: NDArray[np.int32]
@@ -153,9 +155,9 @@ class ModelBuilder:
         self._bulk.append(_Bulk(lengths, variables, masks))
 
     def _masked(self, literal: View) -> tuple[int, int]:
+        if len(literal.values) <= MASK_BITS:
+            return literal.variable, sum(itertools.compress(_BITS, literal.values.tolist()))
         truth = literal.values.astype(bool)
-        if len(truth) <= MASK_BITS:
-            return literal.variable, sum(1 << k for k, holds in enumerate(truth.tolist()) if holds)
         key = literal.variable, (truth ^ truth[0]).tobytes()
         if key not in self._stand_ins:
             self._stand_ins[key] = self.hidden(2, [literal.variable])

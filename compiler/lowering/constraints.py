@@ -53,13 +53,15 @@ class Lowering:
                         seen[id(constraint)] = constraint
                         stack.append(part for part in constraint.args if not isinstance(part, frozenset))
                         break
+                elif isinstance(constraint, Operation) and templates.take(constraint):
+                    continue
                 elif isinstance(constraint, Gates):
                     post_gates(self.views, constraint)
                 elif isinstance(constraint, Global):
                     if not self._post_primitive(constraint):
                         stack.append(iter(constraint.decompose()))
                         break
-                elif not (isinstance(constraint, Operation) and templates.take(constraint)):
+                else:
                     post(self.views, self.nodes.constraint(constraint))
             else:
                 stack.pop()

@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from mddg.compiler.lowering.assertions import post
-from mddg.compiler.lowering.builder import Numbers, View
+from mddg.compiler.lowering.builder import ModelBuilder, Numbers, View
 from mddg.compiler.lowering.constraints import Lowering
 from mddg.compiler.lowering.grids import post_rows
 from mddg.compiler.lowering.sums import TooLarge
@@ -33,7 +33,7 @@ def _is_ordinary(number: Number) -> bool:
     return 1e-300 < number < 1e300 or -1e300 < number < -1e-300
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class LiteralNumbers:
     """The sum, or the product, of `constant` and of a number for each variable's value."""
 
@@ -120,6 +120,8 @@ def _lower_factor(
     """`entries` are the factor's, and then its default."""
     builder = lowering.builder
     builder.tick()
+    if len(factor.scope) == 1 and len(factor.scope[0].values) > 1:
+        return _lower_unary(builder, factor, entries, into)
     scope, points, chosen = _points(lowering, factor)
     builder.tick()
     sizes = [builder.sizes[x] for x in scope]
@@ -137,7 +139,7 @@ def _lower_factor(
         points, chosen = np.indices(sizes, np.int32).reshape(len(scope), len(grid)).T, grid
 
     builder.tick()
-    used = [*np.unique(chosen).tolist(), *[default] * is_sparse]
+    used = [*np.flatnonzero(np.bincount(chosen)).tolist(), *[default] * is_sparse]
     distinct = [entry for entry in dict.fromkeys(entries[k] for k in used) if entry is not None]
     code_of = {entry: code for code, entry in enumerate(distinct)}
     codes = np.array([-1 if entry is None else code_of.get(entry, -1) for entry in entries])[chosen]
@@ -161,6 +163,26 @@ def _lower_factor(
             builder.add_relation(trie, (*scope, hidden))
         else:
             post_rows(builder, [*scope, hidden], np.column_stack([points, codes])[codes >= 0])
+
+
+def _lower_unary(
+    builder: ModelBuilder, factor: Factor, entries: Sequence[Number | None], into: LiteralNumbers
+) -> None:
+    """A fault tree has one for each event, and NumPy is slow on a table of two rows."""
+    (variable,), cells = factor.scope, factor.relation.cells
+    x = builder.mention(variable)
+    rows = zip(factor.relation.rows[:, 0].tolist(), factor.row_entry.tolist(), strict=True)
+    listed = {cells[code]: entry for code, entry in rows}
+    chosen = [listed.get(value, len(entries) - 1) for value in variable.values]
+    # Of equal entries, such as 1 and 1.0, the first stands for all, as in a larger table.
+    first = {entries[k]: entries[k] for k in sorted(set(chosen), reverse=True)}
+    numbers = [first[entries[k]] for k in chosen]
+    is_allowed = [number is not None for number in numbers]
+    if not any(is_allowed):
+        return builder.add_clause([])
+    if not all(is_allowed):
+        builder.restrict(View(x, np.array(is_allowed)))
+    into.add(x, [into.neutral if number is None else number for number in numbers])
 
 
 def _points(lowering: Lowering, factor: Factor) -> tuple[list[int], Numbers, Numbers]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from mddg.compiler.lowering.automata import Arcs, post_layers
 from mddg.compiler.lowering.builder import ModelBuilder, Numbers, View
 from mddg.compiler.lowering.tabulation import as_integers, narrowest
 from mddg.network.primitives import Linear
+from mddg.records import record
 
 MAX_HIDDEN_SIZE = 1 << 20
 # After this many additions, the totals of a sum are no longer listed if their whole range will do.
@@ -29,7 +30,7 @@ class TooLarge(Exception):
     """An expression cannot be taken apart within the limits on tables, domains and machine words."""
 
 
-@dataclass(frozen=True)
+@record
 class Sum:
     """`constant` plus a view of each variable. Each view runs from 0 up to its entry in `spans`."""
 

@@ -34,7 +34,7 @@ def _element(index: Numbers, *cells: Numbers) -> Numbers:
     if all(cell.size == 1 for cell in cells):
         return np.concatenate([cell.ravel() for cell in cells])[chosen]
     result = cells[0]
-    for k in np.unique(chosen).tolist():
+    for k in np.flatnonzero(np.bincount(chosen.ravel())).tolist():
         result = np.where(chosen == k, cells[k], result)
     return result
 

@@ -7,6 +7,7 @@ of a group is lowered and the result is repeated on the rest.
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
@@ -30,22 +31,67 @@ Pattern = tuple[int, ...]
 Instance = tuple[int, int, tuple[int, ...]]
 
 
+class _Group:
+    """Constraints that differ only in their variables."""
+
+    def __init__(self) -> None:
+        self.constraints: list[Expression] = []
+        self.scopes: list[Scope] = []
+
+
 class Templates:
     def __init__(self, views: Views) -> None:
         self._views = views
         self._predicates: dict[tuple[Hashable, ...], Predicate] = {}
-        self._pairs: dict[tuple[Predicate, Pattern, int, int], dict[Instance, list[Scope]]] = {}
-        self._others: dict[Hashable, list[tuple[Expression, Scope]]] = {}
+        self._pairs: dict[tuple[Predicate, Pattern, int, int], dict[Instance, _Group]]
+        self._pairs = defaultdict(lambda: defaultdict(_Group))
+        self._others: dict[Hashable, _Group] = defaultdict(_Group)
+        # A short way to the group of a clause: by the signs and the domains of its literals.
+        self._clauses: dict[tuple[int, ...], _Group] = {}
 
     def take(self, constraint: Call | Operation) -> bool:
         """Keep `constraint` for `post_all`, if it is small and over plain variables and constants."""
+        if type(constraint) is Operation and constraint.op == "or" and (clause := self._clause(constraint)):
+            signs, scope = clause
+            if (group := self._clauses.get(signs)) is None and (found := self._place(constraint)):
+                group = self._clauses[signs] = found[0]
+        elif found := self._place(constraint):
+            group, scope = found
+        else:
+            group = None
+        if group is None:
+            return False
+        group.constraints.append(constraint)
+        group.scopes.append(scope)
+        return True
+
+    def _clause(self, disjunction: Operation) -> tuple[tuple[int, ...], Scope] | None:
+        """For distinct variables or their negations: the signed identities of the domains, and the scope.
+
+        The negated variables come last in the scope, where `_spell` has them.
+        """
+        mention = self._views.builder.mention
+        signs, plain, negated = [], [], []
+        for part in disjunction.args:
+            if type(part) is Variable:
+                signs.append(id(part.values))
+                plain.append(mention(part))
+            elif type(part) is Operation and part.op == "not" and type(inner := part.args[0]) is Variable:
+                signs.append(-id(inner.values))
+                negated.append(mention(inner))
+            else:
+                return None
+        scope = (*plain, *negated)
+        return (tuple(signs), scope) if len(set(scope)) == len(scope) else None
+
+    def _place(self, constraint: Call | Operation) -> tuple[_Group, Scope] | None:
         if isinstance(constraint, Call):
             predicate, args = constraint.predicate, constraint.args
         elif spelled := _spell(constraint):
             shape, args = spelled
             predicate = self._predicates.get(shape) or self._predicates.setdefault(shape, _predicate(shape))
         else:
-            return False
+            return None
         builder = self._views.builder
         positions: dict[int, int] = {}
         pattern, constants = [], []
@@ -53,7 +99,7 @@ class Templates:
             if type(argument) is Variable:
                 pattern.append(positions.setdefault(builder.mention(argument), len(positions)))
             elif isinstance(argument, Expression) or (type(argument) is int and argument >= FIRST_SYMBOL):
-                return False
+                return None
             else:
                 pattern.append(-1)
                 constants.append(builder.code(argument))
@@ -61,31 +107,29 @@ class Templates:
         if len(scope) == 2:
             first, second = builder.variables[scope[0]].values, builder.variables[scope[1]].values
             if len(first) * len(second) <= _SMALL_MATRIX:
-                group = self._pairs.setdefault((predicate, tuple(pattern), len(first), len(second)), {})
-                group.setdefault((id(first), id(second), tuple(constants)), []).append(scope)
-                return True
-        domains = tuple(id(builder.variables[x].values) for x in scope)
-        key = predicate, tuple(pattern), domains, tuple(constants)
-        self._others.setdefault(key, []).append((constraint, scope))
-        return True
+                groups = self._pairs[predicate, tuple(pattern), len(first), len(second)]
+                return groups[id(first), id(second), tuple(constants)], scope
+        domains = tuple([id(builder.variables[x].values) for x in scope])
+        return self._others[predicate, tuple(pattern), domains, tuple(constants)], scope
 
     def post_all(self) -> None:
         views = self._views
-        for (predicate, pattern, rows, columns), group in self._pairs.items():
-            instances = list(group.items())
+        for (predicate, pattern, rows, columns), groups in self._pairs.items():
+            instances = [(instance, group.scopes) for instance, group in groups.items()]
             step = max(1, _CELLS_AT_ONCE // (rows * columns))
             for start in range(0, len(instances), step):
                 self._post_pairs(predicate, pattern, instances[start : start + step])
                 views.builder.tick()
-        for (first, scope), *others in self._others.values():
+        for group in self._others.values():
+            (first, *others), (scope, *other_scopes) = group.constraints, group.scopes
             mark = views.builder.mark()
             if len(scope) > 2 and (clause := as_clause(first)) is not None:
                 views.builder.add_masks(clause)
                 views.builder.tick()
             else:
                 post(views, views.nodes.constraint(first))
-            if others and not views.builder.repeat(mark, scope, [where for _, where in others]):
-                for constraint, _ in others:
+            if others and not views.builder.repeat(mark, scope, other_scopes):
+                for constraint in others:
                     post(views, views.nodes.constraint(constraint))
 
     def _post_pairs(

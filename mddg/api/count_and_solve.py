@@ -11,10 +11,6 @@ from mddg.api.compile import check_network, compile_whole, settings_of
 from mddg.api.diagram import Diagram
 from mddg.compiler.driver import Heuristic
 from mddg.compiler.limits import Limits, Progress
-from mddg.compiler.tree_search.counting import COUNTERS
-from mddg.compiler.tree_search.external import with_solver
-from mddg.compiler.tree_search.residual import Choice, is_own_tree, propagated
-from mddg.compiler.tree_search.solving import SOLVERS
 from mddg.errors import InputError, LimitReached, MemoryLimitReached, NoSolution, suggestion
 from mddg.network import Network
 from mddg.network.expressions import Value
@@ -23,8 +19,10 @@ from mddg.network.projection import count_multiplier, shown_names
 
 if TYPE_CHECKING:
     from mddg.compiler.distributed.driver import AnyExecutor
+    from mddg.compiler.tree_search.residual import Choice
 
-_WITHOUT_TREE = ("auto", "compile", "search", "mac")
+_BY_COMPILING = ("auto", "compile")
+_WITHOUT_TREE = (*_BY_COMPILING, "search", "mac")
 
 
 def count(
@@ -55,18 +53,23 @@ def count(
     With an `executor` or a `checkpoint` it compiles part by part and keeps only their counts, so the diagram
     need not fit in memory.
     """
-    _check(network, method, ("auto", "compile", *COUNTERS), decomposition)
+    check_network(network)
+    is_compiled = isinstance(method, str) and method in _BY_COMPILING
+    if not is_compiled or decomposition is not None:
+        from mddg.compiler.tree_search.counting import COUNTERS
+
+        _check_method(method, (*_BY_COMPILING, *COUNTERS), decomposition)
     settings = settings_of(engine, threads, cache, remove_universal)
     is_steered = not (
         isinstance(heuristic, str) and heuristic == engine == "auto" and cache and remove_universal
     )
     is_in_parts = executor is not None or checkpoint is not None
-    if method in COUNTERS and (is_steered or is_in_parts):
+    if not is_compiled and (is_steered or is_in_parts):
         option = "a cluster or a checkpoint" if is_in_parts else "an engine, a heuristic or an ablation"
         raise InputError(f"{option} goes with the method 'compile', not with {method!r}")
     shown = shown_names(network, project)
     is_projected = len(shown) < len(network.variables)
-    if method in COUNTERS and is_projected:
+    if not is_compiled and is_projected:
         raise InputError(f"the method {method!r} cannot count a projection: use 'compile'")
     limits = Limits(time_limit, memory_limit, progress)
     multiplier = count_multiplier(network, shown)
@@ -82,7 +85,7 @@ def count(
                 return multiplier * Diagram(compiled.graph, compiled.variable_map).count()
             return multiplier * count_in_parts(request, limits)
     bound = 0
-    if method not in COUNTERS:
+    if is_compiled:
         try:
             with limits:
                 diagram = compile_whole(network, shown, heuristic, replace(settings, only_count=True), limits)
@@ -92,6 +95,9 @@ def count(
             if method == "compile" or is_projected or is_steered:
                 raise
             method, bound = "ebtd", limit.lower_bound
+    from mddg.compiler.tree_search.counting import COUNTERS
+    from mddg.compiler.tree_search.residual import propagated
+
     with limits:
         try:
             residual = propagated(network, limits)
@@ -119,7 +125,12 @@ def solve(
     networkx. `solver` names one of CPMpy's, such as "ortools": it solves the clusters under "btd", and the
     whole network under "auto". The other options are those of `compile`.
     """
-    _check(network, method, SOLVERS, decomposition)
+    from mddg.compiler.tree_search.external import with_solver
+    from mddg.compiler.tree_search.residual import propagated
+    from mddg.compiler.tree_search.solving import SOLVERS
+
+    check_network(network)
+    _check_method(method, SOLVERS, decomposition)
     search = SOLVERS[method] if solver is None else with_solver(method, solver)
     with Limits(time_limit, memory_limit, progress) as limits:
         residual = propagated(network, limits)
@@ -131,8 +142,9 @@ def solve(
     return {variable.name: variable.values[positions[variable.index]] for variable in shown}
 
 
-def _check(network: Network, method: str, methods: Collection[str], decomposition: Choice | None) -> None:
-    check_network(network)
+def _check_method(method: str, methods: Collection[str], decomposition: Choice | None) -> None:
+    from mddg.compiler.tree_search.residual import is_own_tree
+
     if not isinstance(method, str) or method not in methods:
         hint = suggestion(method, methods) or f"; the choices are {', '.join(methods)}"
         raise InputError(f"unknown method {method!r}{hint}")

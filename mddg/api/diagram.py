@@ -1,4 +1,7 @@
-"""`Diagram`: a thin face over a compiled graph and the queries on it."""
+"""`Diagram`: a thin face over a compiled graph and the queries on it.
+
+Each method imports the query that it needs, so that a process pays only for those that it asks.
+"""
 
 from __future__ import annotations
 
@@ -8,28 +11,27 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from mddg.diagram import checker, encoding, storage, walking
 from mddg.diagram.graph import Graph, Indices, Number, Value, VariableMap
-from mddg.diagram.stats import Stats, measure
 from mddg.errors import Error, InputError
-from mddg.queries import counting, enumeration, optimization, reduction, sampling, weighting
-from mddg.queries.batch import Batch, ManyConditions, ManyWeights
+from mddg.queries import counting
 from mddg.queries.conditioned import ConditionedGraph, Prepared
-from mddg.queries.configuration import Configuration
-from mddg.queries.goals import GivenCosts, read_goal
 from mddg.queries.magnitudes import Weight, as_size
-from mddg.queries.optimization import Optimum
-from mddg.queries.overview import Overview, survey
-from mddg.queries.pairwise import pairwise_cover
 from mddg.queries.vocabulary import Condition, Solution, ValueArray
-from mddg.queries.weighting import GivenWeights, read_weights
 
 if TYPE_CHECKING:
     import graphviz
     import networkx
 
+    from mddg.api.session import Session
     from mddg.compiler.limits import Progress
+    from mddg.diagram.stats import Stats
+    from mddg.diagram.walking import Node
     from mddg.network.expressions import Expression, Variable
+    from mddg.queries.batch import Batch, ManyConditions, ManyWeights
+    from mddg.queries.goals import GivenCosts
+    from mddg.queries.optimization import Optimum
+    from mddg.queries.overview import Overview
+    from mddg.queries.weighting import GivenWeights
 
 _MOST_VALUES = 1 << 31
 
@@ -58,7 +60,7 @@ class Diagram:
 
     def condition(self, given: Condition) -> Diagram:
         """The solutions that agree with `{name: value or values}`, over the same variables."""
-        return compiled_by(self._engine, _over(self._conditioned.condition(given)))
+        return compiled_by(self._engine, diagram_over(self._conditioned.condition(given)))
 
     # New diagrams. These are not linear in general, and take the limits and the progress of `compile`.
 
@@ -187,35 +189,53 @@ class Diagram:
 
     def weighted_count(self, weights: GivenWeights | None = None) -> Weight:
         """The total weight: exact if no weight is a float; else a float, or a Decimal beyond their range."""
-        return weighting.weighted_count(self._conditioned, read_weights(self._conditioned.prepared, weights))
+        from mddg.queries import weighting
+
+        return weighting.weighted_count(
+            self._conditioned, weighting.read_weights(self._conditioned.prepared, weights)
+        )
 
     def marginals(self, weights: GivenWeights | None = None) -> dict[str, dict[Value, float | Fraction]]:
         """Each value's share of the total weight. Raises `NoSolution` if that is zero."""
-        shares = weighting.marginals(self._conditioned, read_weights(self._conditioned.prepared, weights))
+        from mddg.queries import weighting
+
+        shares = weighting.marginals(
+            self._conditioned, weighting.read_weights(self._conditioned.prepared, weights)
+        )
         return self._conditioned.vocabulary.nested(shares)
 
     def model_weights(self) -> dict[str, dict[Value, Number]]:
         """The model's own weights, as `weights` takes them. Refused if they rest on several variables."""
+        from mddg.queries import weighting
+
         return self._conditioned.vocabulary.nested(weighting.model_weights(self._conditioned.prepared))
 
     # Solutions
 
     def solutions(self) -> Iterator[Solution]:
         """Each solution once, lazily, in the order of `solution` and `index`."""
+        from mddg.queries import enumeration
+
         return enumeration.solutions(self._conditioned)
 
     def solution_array(self, limit: int | None = None) -> ValueArray:
         """The first solutions, a row each: of integers if all values are, and otherwise of objects."""
+        from mddg.queries import enumeration
+
         size = self.count() if limit is None else min(as_size(limit, "a limit"), self.count())
         self._check_fit(size, "give a limit, or a lower one")
         return self._conditioned.vocabulary.array(enumeration.solution_rows(self._conditioned, size))
 
     def solution(self, index: int) -> Solution:
         """The solution at an index, from 0. A negative index counts from the end."""
+        from mddg.queries import enumeration
+
         return enumeration.solution_at(self._conditioned, index)
 
     def index(self, solution: Mapping[str, Value]) -> int:
         """The index of a solution. Raises `NoSolution` if it is not one."""
+        from mddg.queries import enumeration
+
         return enumeration.index_of(self._conditioned, solution)
 
     def sample(
@@ -237,6 +257,8 @@ class Diagram:
 
         It starts with a solution for each of `include`, which may leave variables out.
         """
+        from mddg.queries.pairwise import pairwise_cover
+
         rows = pairwise_cover(self._conditioned, seed, strength, include)
         return self._conditioned.vocabulary.solutions(rows)
 
@@ -244,33 +266,49 @@ class Diagram:
 
     def optimize(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Optimum:
         """A best solution and its cost. Raises `NoSolution` if there is none."""
-        return optimization.optimum(self._conditioned, read_goal(self._conditioned.prepared, costs, maximize))
+        from mddg.queries import goals, optimization
+
+        return optimization.optimum(
+            self._conditioned, goals.read_goal(self._conditioned.prepared, costs, maximize)
+        )
 
     def top(self, k: int, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> list[Optimum]:
         """The k best solutions, best first; or all, if there are fewer."""
-        goal = read_goal(self._conditioned.prepared, costs, maximize)
+        from mddg.queries import goals, optimization
+
+        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
         return list(optimization.ranked(self._conditioned, goal, as_size(k, "k")))
 
     def ranked(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Iterator[Optimum]:
         """Each solution once, lazily, best first."""
-        return optimization.ranked(self._conditioned, read_goal(self._conditioned.prepared, costs, maximize))
+        from mddg.queries import goals, optimization
+
+        return optimization.ranked(
+            self._conditioned, goals.read_goal(self._conditioned.prepared, costs, maximize)
+        )
 
     def best_costs(
         self, costs: GivenCosts | None = None, *, maximize: bool | None = None
     ) -> dict[str, dict[Value, Weight]]:
         """For each valid value, the best cost of a solution that has it."""
-        goal = read_goal(self._conditioned.prepared, costs, maximize)
+        from mddg.queries import goals, optimization
+
+        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
         return self._conditioned.vocabulary.nested(optimization.best_by_literal(self._conditioned, goal))
 
     def optimal(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Diagram:
         """The diagram of all the best solutions."""
-        goal = read_goal(self._conditioned.prepared, costs, maximize)
+        from mddg.queries import goals, reduction
+
+        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
         return Diagram(reduction.optimal(self._conditioned, goal), variable_map_of(self))
 
     # Many questions
 
     def session(self, costs: GivenCosts | None = None) -> Session:
         """Start an interactive configuration."""
+        from mddg.api.session import Session
+
         return Session(self._conditioned, costs)
 
     def batch(
@@ -281,6 +319,8 @@ class Diagram:
         threads: int | None = None,
     ) -> Batch:
         """A question for each condition, each set of weights, or each pair of the two lists."""
+        from mddg.queries.batch import Batch
+
         return Batch(self._conditioned, conditions, weights, threads)
 
     # The graph itself, reduced by the conditions
@@ -290,19 +330,27 @@ class Diagram:
         return self._stats
 
     @property
-    def root(self) -> walking.Node:
+    def root(self) -> Node:
+        from mddg.diagram import walking
+
         return walking.Node(self._graph.root, *contents(self))
 
-    def nodes(self) -> Iterator[walking.Node]:
+    def nodes(self) -> Iterator[Node]:
         """Every node, children first and the root last."""
+        from mddg.diagram import walking
+
         return walking.nodes(*contents(self))
 
     def check(self) -> None:
         """Verify determinism, decomposability and scope. Raises `InputError` with the first fault."""
+        from mddg.diagram import checker
+
         checker.check(*contents(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a `.mddg` file. If that fails, an earlier file is left as it was."""
+        from mddg.diagram import storage
+
         storage.write(path, *contents(self))
 
     def to_graphviz(self, *, counts: bool = False, max_nodes: int | None = None) -> graphviz.Digraph:
@@ -317,6 +365,8 @@ class Diagram:
 
     def to_networkx(self) -> networkx.MultiDiGraph[int]:
         """Nodes by `id`, with `kind` and `variable`. An edge is an arc, with `values` and `implied`."""
+        from mddg.diagram import walking
+
         return walking.to_networkx(*contents(self))
 
     def _repr_svg_(self) -> str | None:
@@ -334,20 +384,28 @@ class Diagram:
         return f"<Diagram: {stats.variables:,} variables, {stats.nodes:,} nodes, {stats.edges:,} edges>"
 
     def __reduce__(self) -> tuple[object, ...]:
+        from mddg.diagram import encoding
+
         # The conditions travel apart from the graph, so that the copy has its solutions in the same order.
         prepared = self._conditioned.prepared
         return _restore, (encoding.encode(prepared.graph, prepared.variable_map), self._conditioned.allowed)
 
     @cached_property
     def _graph(self) -> Graph:
+        from mddg.queries import reduction
+
         return reduction.reduced(self._conditioned)
 
     @cached_property
     def _stats(self) -> Stats:
+        from mddg.diagram.stats import measure
+
         return measure(*contents(self))
 
     def _draw(self, n: int, seed: int | None, weights: GivenWeights | None, distinct: bool) -> Indices:
-        given = read_weights(self._conditioned.prepared, weights)
+        from mddg.queries import sampling, weighting
+
+        given = weighting.read_weights(self._conditioned.prepared, weights)
         size = as_size(n, "a sample's size")
         self._check_fit(min(size, self.count()) if distinct else size, "draw fewer at a time")
         return sampling.sample(self._conditioned, size, given, seed, bool(distinct))
@@ -357,21 +415,16 @@ class Diagram:
             raise InputError(f"there are too many solutions for one answer: {advice}")
 
 
-class Session(Configuration):
-    """One user's choices on a diagram, from `Diagram.session`. Use it from one thread at a time."""
-
-    @property
-    def diagram(self) -> Diagram:
-        """The diagram under the current choices, for any other query."""
-        return _over(self._conditioned)
-
-
 def load(path: str | os.PathLike[str]) -> Diagram:
     """Read a saved diagram. A truncated, altered or newer file raises `InputError` with the reason."""
+    from mddg.diagram import storage
+
     return Diagram(*storage.read(path))
 
 
 def loads(data: bytes, name: str | None = None) -> Diagram:
+    from mddg.diagram import storage
+
     return Diagram(*storage.parse(data, name))
 
 
@@ -400,14 +453,18 @@ def variable_map_of(diagram: Diagram) -> VariableMap:
 
 def overview(diagram: Diagram, costs: GivenCosts | None = None) -> Overview:
     """The count, and shares and cost ranges for every value, without the cost of building dicts."""
+    from mddg.queries.overview import survey
+
     return survey(diagram._conditioned, costs)
 
 
-def _over(conditioned: ConditionedGraph) -> Diagram:
+def diagram_over(conditioned: ConditionedGraph) -> Diagram:
     diagram = Diagram.__new__(Diagram)
     diagram._conditioned = conditioned
     return diagram
 
 
 def _restore(data: bytes, allowed: bytes) -> Diagram:
-    return _over(ConditionedGraph(Prepared(*encoding.decode(data)), allowed))
+    from mddg.diagram import encoding
+
+    return diagram_over(ConditionedGraph(Prepared(*encoding.decode(data)), allowed))

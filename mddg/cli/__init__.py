@@ -8,6 +8,8 @@ little longer than importing NumPy.
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -17,6 +19,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mddg.cli.output import report
+from mddg.collector import collection_paused
 from mddg.errors import Error, InputWarning, LimitReached, NoSolution, suggestion
 from mddg.formats.text.numerals import digits
 
@@ -67,6 +70,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, and return its exit status."""
     # Nothing here multiplies matrices, and starting a pool of threads is a good part of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:
+        # The process ends with the command, and need not look for cycles among all that it is about to drop.
+        atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
@@ -101,7 +107,8 @@ def _dispatch(arguments: list[str]) -> None:
     if not arguments or arguments[0] not in COMMANDS:
         _answer_without_command(arguments)
     name = arguments[0]
-    command = importlib.import_module(f"mddg.cli.commands.{name}")
+    with collection_paused():
+        command = importlib.import_module(f"mddg.cli.commands.{name}")
     parser = _Parser(f"mddg {name}", command.__doc__, usage="%(prog)s [options]")
     command.configure(parser)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import logging
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -23,6 +22,7 @@ def connected(options: Namespace) -> Iterator[Any]:
         yield None
         return
     import asyncio
+    import logging
 
     try:
         distributed = importlib.import_module("distributed")
@@ -73,6 +73,8 @@ async def _greet(distributed: Any, address: str) -> None:
 @contextmanager
 def local_cluster(workers: int | None) -> Iterator[Any]:
     """A process for each core by default. It listens on loopback alone, and serves no pages."""
+    import logging
+
     dask, distributed = map(importlib.import_module, ("dask", "distributed"))
     settings = {
         "distributed.scheduler.http.routes": [],

@@ -15,7 +15,7 @@ from mddg.arguments import MOST_THREADS
 from mddg.cli.arguments import add_json, add_limits, integer
 from mddg.cli.conditions import Domains, add_given, conditions_of, has_rules
 from mddg.cli.deadline import Deadline
-from mddg.diagram.encoding import MAGIC
+from mddg.diagram import MAGIC
 from mddg.errors import InputError, suggestion
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import Any
 import msgpack
 import numpy as np
 
+from mddg.diagram import MAGIC
 from mddg.diagram.checker import check
 from mddg.diagram.graph import Graph, LeftOut, Objective, Value, VariableMap, Weights
 from mddg.errors import InputError
 
-MAGIC = b"\x95\xacmddg-diagram"  # in msgpack, an array of five items and the first of them
 VERSION = 1
 
 _LONGEST_HEADER = 128

@@ -18,6 +18,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from mddg.records import record
+
 Value: TypeAlias = int | str
 Number: TypeAlias = int | float | Fraction
 Indices: TypeAlias = NDArray[np.uint32]
@@ -27,7 +29,7 @@ TRUE = 1
 NO_VARIABLE = -1
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Graph:
     """A node with a variable is a decision node. One with `NO_VARIABLE` is an AND node, or a leaf.
 
@@ -60,7 +62,7 @@ def false_graph(value_start: Indices) -> Graph:
     return Graph(value_start, leaf, ends, empty, empty, empty, ends, empty, ends, empty)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Objective:
     """A solution costs `offset` plus the cost of each of its literals. A minimum must stay below `bound`.
 
@@ -79,7 +81,7 @@ class Objective:
         return self.opposite if self.opposite and self.opposite.maximize == maximize else self
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Weights:
     """A solution weighs `scale` times the weight of each of its literals."""
 
@@ -96,7 +98,7 @@ class LeftOut:
     attributes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class VariableMap:
     """The meaning of a graph's variables, so that queries need no model.
 

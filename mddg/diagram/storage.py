@@ -7,7 +7,8 @@ import os
 import stat
 from collections.abc import Iterator, Mapping
 
-from mddg.diagram.encoding import MAGIC, decode, encode
+from mddg.diagram import MAGIC
+from mddg.diagram.encoding import decode, encode
 from mddg.diagram.graph import Graph, VariableMap
 from mddg.errors import InputError
 

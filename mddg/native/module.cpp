@@ -3,7 +3,7 @@
 
 namespace mddg {
 using nanobind::module_;
-void bind_diagram(module_), bind_heuristics(module_), bind_queries(module_);
+void bind_diagram(module_), bind_heuristics(module_), bind_queries(module_), bind_text(module_);
 void bind_propagation(module_), bind_sat(module_), bind_simplify(module_), bind_topdown(module_);
 void bind_dp(module_), bind_apply(module_), bind_circuits(module_), bind_tree_search(module_),
     bind_distributed(module_);
@@ -11,6 +11,7 @@ void bind_dp(module_), bind_apply(module_), bind_circuits(module_), bind_tree_se
 
 NB_MODULE(_native, module) {
   using namespace mddg;
+  bind_text(module);
   bind_diagram(module.def_submodule("diagram"));
   bind_heuristics(module.def_submodule("heuristics"));
   bind_queries(module.def_submodule("queries"));

@@ -28,6 +28,7 @@ FRACTIONAL_TYPES = (float, np.floating, Decimal, Fraction)
 MAX_DOMAIN_SIZE = 1 << 22
 # More values than this are not listed where that can be helped.
 _LONG = 256
+_TRUTH_VALUES = frozenset({0, 1})
 _USES_OF_FRACTIONS = "other numbers go only in sums and products that are compared, or that are an objective"
 
 
@@ -177,7 +178,7 @@ class Variable(Expression):
         self.values = values
         self.index = index
         self._symbols = symbols
-        self._is_boolean = len(values) <= 2 and all(value in (0, 1) for value in values)
+        self._is_boolean = len(values) <= 2 and _TRUTH_VALUES.issuperset(values)
 
     @property
     def is_boolean(self) -> bool:
@@ -238,6 +239,15 @@ def is_boolean(term: Argument) -> bool:
 
 def is_symbolic(term: Argument) -> bool:
     return term.is_symbolic if isinstance(term, Expression) else isinstance(term, str)
+
+
+def are_plain_numbers(items: Iterable[Any]) -> bool:
+    """A quick test that nearly all arguments pass: they are terms as they stand, and none can be a string."""
+    for item in items:
+        kind = type(item)
+        if item._symbols if kind is Variable else item._is_symbolic if kind is Operation else kind is not int:
+            return False
+    return True
 
 
 def as_value(item: object) -> Value:
@@ -307,6 +317,8 @@ def apply(op: str, *items: Argument) -> Expression:
         if not isinstance(items[1], frozenset):
             raise InputError("the second argument of in must be a set of values")
         return Operation(op, (as_term(items[0]), items[1]))
+    if are_plain_numbers(items):
+        return Operation(op, items)
     args = tuple(map(as_term, items))
     numeric = args[:1] if op in ("if", "element") else () if takes_symbols else args
     for argument in numeric:

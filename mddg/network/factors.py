@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -14,11 +13,12 @@ from mddg.arguments import as_number
 from mddg.errors import InputError, suggestion
 from mddg.network.expressions import Value, Variable, as_value
 from mddg.network.tables import Relation
+from mddg.records import record
 
 Number: TypeAlias = int | float | Fraction
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Factor:
     """A number for each combination of values of `scope`, or None where the combination is forbidden.
 

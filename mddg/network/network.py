@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from mddg.network.arrays import ExpressionArray
 
 MAX_MAGNITUDE = (1 << 62) - 1
+BOOLEAN = range(2)
 _LARGEST_ARRAY = 1 << 22
 
 Numbers = Mapping[tuple[Value, ...], Number | None] | Mapping[Value, Number | None]
@@ -47,7 +48,7 @@ TreeNode = dict[str, str | int | None]
 _Domain = tuple[tuple[Value, ...], frozenset[str]]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Statement:
     """All that a network says about its variables. Readers add to it, and the compiler reads it."""
 
@@ -86,7 +87,7 @@ class Network:
     def __init__(self) -> None:
         self._variables: dict[str, Variable] = {}
         self._domains: dict[tuple[Value, ...] | range, _Domain] = {}
-        # Readers give one long tuple for every cell of an array.
+        # Readers give one tuple or range for many variables, as for the cells of an array.
         self._last_given: tuple[object, _Domain] = None, ((), frozenset())
         self._statement = Statement()
 
@@ -118,7 +119,7 @@ class Network:
 
     def boolean(self, name: str) -> Variable:
         """Declare a variable with the values 0 and 1."""
-        return self.variable(name, range(2))
+        return self.variable(name, BOOLEAN)
 
     def array(self, name: str, shape: int | Iterable[int], values: Iterable[Value]) -> ExpressionArray:
         """Declare a NumPy array of variables with the same values, named as in `x[0][2]`.
@@ -142,7 +143,7 @@ class Network:
 
     def _domain(self, name: str, values: Iterable[Value]) -> _Domain:
         """Equal domains are one tuple, so that they can be told apart by identity."""
-        if type(values) is tuple and values is self._last_given[0]:
+        if values is self._last_given[0] and type(values) in (tuple, range):
             return self._last_given[1]
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"the values of {name!r} must be a list or a range, not {values!r}")

@@ -7,12 +7,12 @@ once for each distinct list of domains and constants.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from mddg.errors import InputError
 from mddg.network.evaluation import satisfies
 from mddg.network.expressions import Argument, Expression, Operation, Term, Value, apply, postorder
 from mddg.network.globals import Global
+from mddg.records import record
 
 
 class Parameter(Expression):
@@ -31,7 +31,7 @@ class Parameter(Expression):
         return f"%{self.position}"
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Predicate:
     """`body` holds operations, constants and the parameters from 0 to `arity` - 1, and nothing else."""
 

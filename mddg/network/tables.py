@@ -5,7 +5,6 @@ from __future__ import annotations
 import enum
 import itertools
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from mddg.errors import InputError
 from mddg.network.expressions import Expression, Term, Value, apply, as_members, as_value, check_symbol
 from mddg.network.globals import Global
+from mddg.records import record
 
 
 class Wildcard(enum.Enum):
@@ -33,7 +33,7 @@ def admits(cell: Cell, value: Value) -> bool:
     return cell is ANY or (value in cell if isinstance(cell, frozenset) else cell == value)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Relation:
     """Rows of indices into `cells`. They may repeat, overlap, and name values that a domain lacks.
 
@@ -57,7 +57,8 @@ class Relation:
     def of_integers(rows: NDArray[np.int64]) -> Relation:
         low, high = (int(rows.min()), int(rows.max())) if rows.size else (0, -1)
         if high - low < 1024:
-            return Relation(tuple(range(low, high + 1)), (rows - low).astype(np.int32))
+            coded = np.subtract(rows, low, out=np.empty(rows.shape, np.int32), casting="unsafe")
+            return Relation(tuple(range(low, high + 1)), coded)
         cells, coded = np.unique(rows, return_inverse=True)
         return Relation(tuple(cells.tolist()), coded.reshape(rows.shape).astype(np.int32))
 

@@ -1,5 +1,10 @@
 import csv
+import gc
 import io
+import itertools
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import brute_force
@@ -7,7 +12,8 @@ import pytest
 from shared_files import corpus_file
 
 import mddg
-from mddg.diagram.encoding import MAGIC
+from mddg._native import parse_integers
+from mddg.diagram import MAGIC
 
 CASES = Path(__file__).parents[1] / "cases"
 with (CASES / "expected.tsv").open(newline="") as rows:
@@ -66,3 +72,34 @@ def test_irregular_real_files_are_read(name, variables):
 def test_a_saved_diagram_is_not_a_model():
     with pytest.raises(mddg.InputError, match=r"compiled diagram.*mddg\.load"):
         mddg.read(io.BytesIO(MAGIC + bytes(20)))
+
+
+@pytest.mark.parametrize("alphabet", ["1 -", "0\n-+", "9\t|"])
+def test_a_list_of_integers_is_parsed_as_python_parses_its_words(alphabet):
+    for text in map("".join, itertools.product(alphabet, repeat=5)):
+        words = text.replace("|", " 100 ").split()
+        is_valid = re.fullmatch(r"(?:[\s|]|-?0*[0-9]{1,2}(?![-0-9]))*", text)
+        found = parse_integers(text.encode(), 100, ord("|"))
+        assert (found if found is None else found.tolist()) == ([*map(int, words)] if is_valid else None), (
+            text
+        )
+
+
+def test_counting_a_cnf_imports_no_other_reader_and_no_other_query():
+    code = (
+        "import io, sys, mddg; print(mddg.count(mddg.read(io.StringIO('p cnf 2 1\\n1 2 0'))), *sys.modules)"
+    )
+    count, *modules = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
+    unneeded = {"lxml", "msgpack", "logging", "mddg.queries.goals", "mddg.compiler.tree_search"}
+    assert count == "3" and unneeded.isdisjoint(modules)
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_reading_leaves_the_collector_as_it_was(is_enabled):
+    gc.enable() if is_enabled else gc.disable()
+    try:
+        with pytest.raises(mddg.InputError, match="not a literal"):
+            mddg.read(io.StringIO("p cnf 2 1\n1 b 0"))
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()

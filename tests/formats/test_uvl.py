@@ -308,3 +308,42 @@ def test_bad_input_is_refused_with_its_line(text, message):
 @pytest.mark.parametrize("name", ["uvl/group_cardinalities.uvl.xz", "uvl/mobilephone.uvl.xz"])
 def test_small_real_models_have_their_published_counts(name):
     assert len(products(mddg.read(corpus_file(name)))) == int(expected(name, "count"))
+
+
+CLAUSE_TREE = """features
+  R
+    optional
+      A
+      "b c"
+      "d|e"
+      trueish
+      Copied cardinality [0..2]
+        optional
+          Inner
+constraints
+"""
+CLAUSES = [
+    "!A | trueish",
+    '!"b c"|A  ',
+    "!A | !trueish | Copied",
+    "A | false",
+    '"d|e" | !A',
+    "!Inner | trueish",
+    "A | A | !trueish",
+    '!"b c" | !"A" | Copied',
+    "!trueish | A",
+]
+
+
+def test_lines_of_plain_clauses_mean_what_they_do_in_brackets():
+    plain = read(CLAUSE_TREE + "\n".join(f"  {clause}" for clause in CLAUSES))
+    bracketed = read(CLAUSE_TREE + "\n".join(f"  ({clause})" for clause in CLAUSES))
+    assert products(plain) == products(bracketed) != set()
+    assert repr(statement(plain).constraints) == repr(statement(bracketed).constraints)
+    assert mddg.count(plain) == len(products(plain))
+
+
+@pytest.mark.parametrize("line", ["A | Missing", "A | ", "A | trueish trueish", "A | 1"])
+def test_an_error_among_plain_clauses_has_its_line(line):
+    with pytest.raises(mddg.InputError, match="line 16: "):
+        read(f"{CLAUSE_TREE}  A | R\n\n  !A | R\n  R | A\n  {line}\n  A | R\n")

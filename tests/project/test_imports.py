@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-# Besides itself, `errors`, `arguments` and the extension. The top, the command and the page may import all.
+# Besides itself, the first four and the extension. The top, the command and the page may import all.
 MAY_IMPORT = {
     "errors": set(),
     "arguments": set(),
+    "collector": set(),
+    "records": set(),
     "network": set(),
     "diagram": set(),
     "heuristics": {"network"},
@@ -48,7 +50,7 @@ def layer(name):
 
 @pytest.mark.parametrize("own", MAY_IMPORT)
 def test_a_layer_imports_only_the_layers_below_it(own):
-    allowed = {own, "errors", "arguments", "_native", *MAY_IMPORT[own]}
+    allowed = {own, "errors", "arguments", "collector", "records", "_native", *MAY_IMPORT[own]}
     members = [name for name in MODULES if layer(name) == own]
     assert members
     for member in members:

@@ -12,11 +12,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mddg.network.constraints import all_equal, all_of, cumulative, increasing, inverse
+from mddg.network.constraints.channels import inverse
 from mddg.network.constraints.circuits import Circuit
+from mddg.network.constraints.comparison import all_equal
 from mddg.network.constraints.counting import Cardinality, n_values, occurrences
-from mddg.network.constraints.ordering import Precedence, lex_increasing
-from mddg.network.constraints.scheduling import no_overlap
+from mddg.network.constraints.folds import all_of
+from mddg.network.constraints.ordering import Precedence, increasing, lex_increasing
+from mddg.network.constraints.scheduling import cumulative, no_overlap
 from mddg.network.expressions import Term, apply, element
 from mddg.network.globals import Automaton, all_different
 from mddg.network.tables import ANY, table

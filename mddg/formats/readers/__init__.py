@@ -1,18 +1,21 @@
 """Read files of any known format into one network.
 
 A reader is a module with `recognises(source) -> bool` and `read(source, network) -> None`. One that must see
-all its files at once has `read_together(sources, network)` instead of `read`.
+all its files at once has `read_together(sources, network)` instead of `read`. One of XML has no
+`recognises`: `xml_formats` tells those apart.
 """
 
 import importlib
 
-from mddg.diagram.encoding import MAGIC
+from mddg.collector import collection_paused
+from mddg.diagram import MAGIC
 from mddg.errors import InputError
+from mddg.formats.readers.xml_formats import XML_FORMATS, xml_format
 from mddg.formats.text.source import File, Source, open_source
 from mddg.network.network import Network
 
 # Formats are tried in this order, and their files are read in this order too: a format that only names
-# variables goes after those that declare them. XCSP 2 takes any XML that the formats before it leave.
+# variables goes after those that declare them.
 READERS: dict[str, str] = {
     "FlatZinc": "mddg.formats.readers.flatzinc",
     "MiniZinc": "mddg.formats.readers.minizinc",
@@ -40,8 +43,10 @@ def format_of(source: Source) -> str:
         raise InputError("this is a compiled diagram, not a model: open it with mddg.load", source.name)
     if not source.head.strip() and not source.text.strip():
         raise InputError("the file is empty", source.name)
+    if written_in_xml := xml_format(source):
+        return written_in_xml
     for name, module in READERS.items():
-        if importlib.import_module(module).recognises(source):
+        if name not in XML_FORMATS and importlib.import_module(module).recognises(source):
             return name
     if ".evid" in source.name:
         raise InputError("evidence is not part of a model: give it with --evidence", source.name)
@@ -75,6 +80,7 @@ def read(
     return network
 
 
+@collection_paused()
 def _read_format(module: str, sources: list[Source], network: Network, **options: object) -> None:
     reader = importlib.import_module(module)
     source = sources[0]

@@ -25,7 +25,7 @@ from mddg.formats.text.tokens import (
 from mddg.network.expressions import Variable, apply
 from mddg.network.factors import Number
 from mddg.network.globals import Clauses
-from mddg.network.network import Network, statement
+from mddg.network.network import BOOLEAN, Network, statement
 from mddg.network.rules import Restated, Rule, StatedRule, mark, name_rule
 
 _HEADER = re.compile(r"(?mi)^[^\S\n]*p[^\S\n]+(?:cnf|wcnf|pcnf|wpcnf|pwcnf)\b")
@@ -38,7 +38,7 @@ _LONG_RATIO = re.compile(r"([-+]?[0-9]{1,1300000})(?:/([1-9][0-9]{0,1300000}))?"
 _POWER_OF_TWO = re.compile(r"2(?:\*\*|\^)([0-9]{1,7})")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Notes:
     """What the lines that are not clauses say. Each entry ends with its line."""
 
@@ -65,7 +65,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, network: Network) -> None:
     notes, body = _separate(source.text.replace("\xa0", " ").rstrip("\x1a"))
     literals = _literals(body, notes, source)
-    variables = [declare(network, name, range(2)) for name in _names(notes, source)]
+    variables = [declare(network, name, BOOLEAN) for name in _names(notes, source)]
     said = statement(network)
     said.constraints.append(clauses := Clauses(variables, literals))
     end = len(said.constraints)
@@ -123,6 +123,9 @@ def _separate(text: str) -> tuple[_Notes, str]:
 
 
 def _note(text: str, line: int, notes: _Notes) -> None:
+    if named := _NAME.match(text):
+        notes.names.append((int(named[1]), named[2]))
+        return
     words = text.split()
     if words[:3] == ["c", "p", "show"]:
         notes.shown.append((words[3:], line))
@@ -137,8 +140,7 @@ def _note(text: str, line: int, notes: _Notes) -> None:
     elif words[:2] == ["c", "ind"] and words[2:] and all(map(str.isdecimal, words[2:])):
         notes.shown.append((words[2:], line))
     elif text[0] in "cC":
-        if named := _NAME.match(text):
-            notes.names.append((int(named[1]), named[2]))
+        pass
     elif words[0] in ("p", "P"):
         _note_header(words, line, notes)
     elif words[0] == "w":

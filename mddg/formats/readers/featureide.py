@@ -14,6 +14,7 @@ from mddg.formats.readers.features.model import (
     Operator,
     Step,
 )
+from mddg.formats.readers.features.statement import add_model
 from mddg.formats.text import xml
 from mddg.formats.text.source import Source
 from mddg.formats.text.xml import Element, attribute, children, line_of
@@ -35,13 +36,7 @@ _SETTINGS = ("properties", "calculations", "comments", "featureOrder")
 _NOTES = ("description", "graphics", "property", "tags")
 
 
-def recognises(source: Source) -> bool:
-    return xml.root_tag(source) in ("featureModel", "extendedFeatureModel")
-
-
 def read(source: Source, network: Network) -> None:
-    from mddg.formats.readers.features.statement import add_model
-
     document, module = xml.parse(source), Module(source)
     sections = children(document, "struct", "constraints", *_SETTINGS)
     roots = [

@@ -15,6 +15,7 @@ from mddg.formats.readers.features.model import (
     Operator,
     Step,
 )
+from mddg.formats.readers.features.statement import add_model
 from mddg.formats.text import xml
 from mddg.formats.text.source import Source
 from mddg.formats.text.xml import Element, line_of, shortened
@@ -27,13 +28,7 @@ _FEATURE_CARDINALITY = re.compile(r"\)\s*\[[0-9.,* ]+\]$")
 _SOLITARY_KINDS = {"m": "mandatory", "o": "optional"}
 
 
-def recognises(source: Source) -> bool:
-    return xml.root_tag(source) == "feature_model"
-
-
 def read(source: Source, network: Network) -> None:
-    from mddg.formats.readers.features.statement import add_model
-
     # Comments are kept so that their lines can be counted.
     document = xml.parse(source, keep_comments=True)
     xml.children(document, "meta", "feature_tree", "constraints")
@@ -46,7 +41,7 @@ def read(source: Source, network: Network) -> None:
         for section in document.iterchildren("constraints")
         for number, text in _lines(section)
     ]
-    add_model(Module(source, features=list(features.values()), formulas=formulas), network)
+    add_model(Module(source, features=list(features.values()), formulas=[*formulas]), network)
 
 
 def _lines(element: Element) -> Iterator[tuple[int, str]]:

@@ -17,8 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # The "surrogateescape" handler leaves one of these for each byte that is not UTF-8.
-_STRAY = re.compile("[\udc80-\udcff]")
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_STRAY = "[\udc80-\udcff]"
 
 
 def checked_encoding(name: str) -> str:
@@ -45,7 +44,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 def is_utf8_beyond_ascii(data: bytes) -> bool:
     """Text in another encoding hardly ever passes for this."""
-    return not data.isascii() and not _STRAY.search(data.decode("utf-8", "surrogateescape"))
+    return not data.isascii() and not re.search(_STRAY, data.decode("utf-8", "surrogateescape"))
 
 
 def repaired(data: bytes) -> tuple[str, str]:
@@ -54,15 +53,16 @@ def repaired(data: bytes) -> tuple[str, str]:
     If it has a fair share of UTF-8 characters, it is UTF-8 into which some Windows-1252 was pasted.
     """
     text = data.decode("utf-8-sig", "surrogateescape")
-    strays = len(_STRAY.findall(text))
+    windows_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    strays = len(re.findall(_STRAY, text))
     characters = len(text) - len(text.encode("ascii", "ignore")) - strays
     if 2 * characters >= strays or data.startswith(codecs.BOM_UTF8):
         which = "1 byte is not UTF-8, and was" if strays == 1 else f"{strays:,} bytes are not UTF-8, and were"
-        return text.translate(_WINDOWS_1252), f"{which} read as Windows-1252; if that is wrong, {ADVICE}"
+        return text.translate(windows_1252), f"{which} read as Windows-1252; if that is wrong, {ADVICE}"
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         if strays > 1:
             raise InputError(f"the text is neither UTF-8 nor Windows-1252; {ADVICE}") from None
-        text = text.translate(_WINDOWS_1252)
+        text = text.translate(windows_1252)
     return text, f"the text is not UTF-8, and was read as Windows-1252; if that is wrong, {ADVICE}"

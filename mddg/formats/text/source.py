@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import bz2
 import codecs
-import gzip
+import importlib
 import io
-import lzma
 import os
-import re
 import sys
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, TYPE_CHECKING, TypeAlias
 
 from mddg.errors import InputError, InputWarning
 from mddg.formats.text import encodings
+from mddg.records import record
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -33,17 +32,19 @@ _CHUNK = 1 << 20
 _HEAD = 1 << 16
 
 _Opener: TypeAlias = Callable[[io.BytesIO], io.BufferedIOBase]
-_COMPRESSIONS: tuple[tuple[str, bytes, _Opener], ...] = (
-    ("gzip", rb"\x1f\x8b", lambda packed: gzip.GzipFile(fileobj=packed)),
-    ("bzip2", rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
-    ("xz", rb"\xfd7zXZ\x00", lzma.LZMAFile),
-    ("lzma", rb"\x5d\x00\x00", lzma.LZMAFile),
+_BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")
+# Each kind with its signature, and the module that opens it.
+_COMPRESSIONS = (
+    ("gzip", b"\x1f\x8b", "gzip"),
+    ("bzip2", tuple(b"BZh%d%b" % (k, block) for k in range(1, 10) for block in _BZIP2_BLOCKS), "bz2"),
+    ("xz", b"\xfd7zXZ\x00", "lzma"),
+    ("lzma", b"\x5d\x00\x00", "lzma"),
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Source:
-    """`name` is for messages, `data` is decompressed, and imports are looked for in `folder`.
+    """`name` is for messages, and is a path if `is_on_disk`. `data` is decompressed.
 
     `encoding` is the one that the user gave. It is for all the files of a run, so it yields to what a file
     shows of its own.
@@ -51,8 +52,15 @@ class Source:
 
     name: str
     data: bytes
-    folder: Path | None = None
+    is_on_disk: bool = False
     encoding: str | None = None
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the files that this one imports are looked for."""
+        from pathlib import Path
+
+        return Path(self.name).parent if self.is_on_disk else None
 
     @cached_property
     def marked_encoding(self) -> str | None:
@@ -113,20 +121,20 @@ def open_source(file: File | Source, encoding: str | None = None) -> Source:
         encoding = encodings.checked_encoding(encoding)
     if isinstance(file, Source):
         return file if encoding is None else replace(file, encoding=encoding)
-    name, folder = "<input>", None
+    name, is_on_disk = "<input>", False
     try:
         if file == "-":
             name = "<stdin>"
             data = _read_stream(getattr(sys.stdin, "buffer", sys.stdin), name)
         elif isinstance(file, str | os.PathLike):
-            name, folder = os.fsdecode(file), Path(file).parent
+            name, is_on_disk = os.fsdecode(file), True
             if "\0" in name:
                 raise InputError(f"{name!r} is not a path")
             with open(file, "rb") as stream:
                 data = _read_stream(stream, name)
         elif hasattr(file, "read"):
             if isinstance(path := getattr(file, "name", None), str):
-                name, folder = path, Path(path).parent
+                name, is_on_disk = path, True
             data = _read_stream(file, name)
         else:
             raise InputError(f"a file is a path or an open file, not {type(file).__name__}")
@@ -134,7 +142,7 @@ def open_source(file: File | Source, encoding: str | None = None) -> Source:
         raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}", name) from None
     except UnicodeError as error:
         raise InputError(f"cannot be decoded ({error}); open it in binary mode", name) from None
-    return Source(name, _decompress(data, name), folder, encoding)
+    return Source(name, _decompress(data, name), is_on_disk, encoding)
 
 
 def _read_stream(stream: IO[bytes] | IO[str], name: str) -> bytes:
@@ -151,10 +159,13 @@ def _read_stream(stream: IO[bytes] | IO[str], name: str) -> bytes:
 
 
 def _decompress(data: bytes, name: str) -> bytes:
-    for kind, signature, opener in _COMPRESSIONS:
-        if re.match(signature, data):
+    for kind, signature, module in _COMPRESSIONS:
+        if data.startswith(signature):
+            import lzma
+            import zlib
+
             try:
-                return _expand(data, opener, name)
+                return _expand(data, importlib.import_module(module).open, name)
             except (OSError, EOFError, MemoryError, lzma.LZMAError, zlib.error) as error:
                 raise InputError(f"the {kind} data is damaged or cut short ({error})", name) from None
     return data

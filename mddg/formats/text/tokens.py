@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from mddg._native import parse_integers as parse_integers_below
 from mddg.errors import InputError
 from mddg.network.factors import Number
 from mddg.network.rules import LONGEST_QUOTATION, Rule, quotation
@@ -23,11 +24,6 @@ _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1
 _RATIO = re.compile(r"[-+]?[0-9]+/0*[1-9][0-9]*")
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-# Every byte that may stand in a list of integers becomes "0", "-" or a space, and any other becomes "?".
-_SHAPES = bytes(
-    ord("0" if 48 <= byte <= 57 else "-" if byte == 45 else " " if bytes([byte]).isspace() else "?")
-    for byte in range(256)
-)
 
 
 def quoted(word: str) -> str:
@@ -59,12 +55,7 @@ def parse_number(word: str) -> Number | None:
 
 def parse_integers(data: bytes) -> NDArray[np.int64] | None:
     """All the words of `data` at once, or None unless each is an integer of at most 18 digits."""
-    shape = data.translate(_SHAPES)
-    if b"?" in shape or b"0" * 19 in shape:
-        return None
-    if shape.count(b"-") != shape.count(b" -0") + shape.startswith(b"-0"):
-        return None
-    return np.fromstring(data, np.int64, sep=" ") if b"0" in shape else np.zeros(0, np.int64)
+    return parse_integers_below(data, 10**18)
 
 
 class Tokens:

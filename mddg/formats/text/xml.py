@@ -14,17 +14,10 @@ from mddg.network.rules import quotation
 
 Element: TypeAlias = etree._Element
 
-_OPENING = re.compile(r"(?:\s|<!--.*?-->|<(?:\?|!(?!--))[^>]*>|\]>)*+<([\w.:-]+)", re.S)
 _DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*>")
 _ENCODING = re.compile(
     rb"encoding\s*=\s*[\"']((?:iso|windows|cp|latin|koi|mac|shift|euc|gb|big)[\w.-]*)", re.I
 )
-
-
-def root_tag(source: Source) -> str | None:
-    """The name of the first element, if the text starts as XML does. The rest is not looked at."""
-    match = _OPENING.match(source.head)
-    return match[1] if match else None
 
 
 def parse(source: Source, *, keep_comments: bool = False) -> Element:
@@ -107,17 +100,25 @@ def children(element: Element, *tags: str, lenient: Source | None = None) -> lis
     Text between them is an error or, for a `lenient` source, a warning.
     """
     found = list(element)
-    for stray, near in ((element.text, element), *((child.tail, child) for child in found)):
-        if stray and not stray.isspace():
-            cause = f"stray text {shortened(stray)} in <{element.tag}>"
-            if lenient is None:
-                raise InputError(cause, line=line_of(near))
-            lenient.warn(f"{cause} was ignored", line_of(near))
-    found = [child for child in found if not is_comment(child)]
+    if (stray := element.text) and not stray.isspace():
+        _stray_text(stray, element, element, lenient)
     for child in found:
-        if not isinstance(child.tag, str) or (tags and child.tag not in tags):
+        if (stray := child.tail) and not stray.isspace():
+            _stray_text(stray, element, child, lenient)
+    content = []
+    for child in found:
+        if isinstance(tag := child.tag, str) and (not tags or tag in tags):
+            content.append(child)
+        elif not is_comment(child):
             raise unsupported(child)
-    return found
+    return content
+
+
+def _stray_text(stray: str, element: Element, near: Element, lenient: Source | None) -> None:
+    cause = f"stray text {shortened(stray)} in <{element.tag}>"
+    if lenient is None:
+        raise InputError(cause, line=line_of(near))
+    lenient.warn(f"{cause} was ignored", line_of(near))
 
 
 def attribute(element: Element, name: str) -> str:

@@ -5,11 +5,11 @@ from typing import TypeAlias
 
 from mddg.errors import InputError
 from mddg.formats.readers.features import operands
-from mddg.formats.readers.features.model import Lookup, Operator, Reference
+from mddg.formats.readers.features.model import Formula, Lookup, Operator, Reference, literal_name
 from mddg.formats.readers.features.operands import Operand, Truth
-from mddg.formats.readers.features.references import AGGREGATES, Resolved, Target, scopes
+from mddg.formats.readers.features.references import AGGREGATES, Resolved, Scope, Target, scopes
 from mddg.formats.readers.features.tree import Instance, Requirement, Tree, subtrees
-from mddg.network.expressions import Term, apply
+from mddg.network.expressions import Operation, Term, apply
 
 MAX_COPIED_STEPS = 1 << 20
 """The operators and operands of the constraints that are written out for the copies of features."""
@@ -22,14 +22,35 @@ def cross_tree_rules(tree: Tree) -> list[Requirement]:
     """The constraints of every file. Those of an import hold whether or not its root is selected."""
     meanings, rules = _Meanings(tree), []
     for scope in scopes(tree):
-        module = tree.modules[scope.prefix][0]
+        module, literals = tree.modules[scope.prefix][0], _Literals(scope)
         for formula in module.formulas:
-            try:
-                terms = list(meanings.of(scope.resolve(formula)))
-            except InputError as error:
-                raise InputError(error.cause, module.source.name, formula.line) from None
-            rules.append(Requirement(module.source.name, formula.line, formula.text, terms=terms))
+            if isinstance(formula, Formula):
+                rules.append(meanings.rule(formula, scope))
+                continue
+            file = module.source.name
+            for number, text in enumerate(formula.texts):
+                try:
+                    clause = Operation("or", tuple(map(literals.__getitem__, text.split("|"))))
+                except KeyError:
+                    rules.append(meanings.rule(formula.formula(number), scope))
+                else:
+                    rules.append(Requirement(file, formula.line + number, text, (), (clause,)))
     return rules
+
+
+class _Literals(dict[str, Term]):
+    """The terms of the words in `ClauseLines`. Only a Boolean feature that has no copies has one."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+
+    def __missing__(self, word: str) -> Term:
+        literal = word.strip()
+        instance = self._scope.tree.instances[self._scope.prefix + literal_name(literal)][0]
+        if instance.copies or instance.value is not None:
+            raise KeyError(word)
+        self[word] = term = apply("not", instance.selected) if literal[0] == "!" else instance.selected
+        return term
 
 
 class _Meanings:
@@ -45,7 +66,15 @@ class _Meanings:
                 self.within.setdefault((above[-1] if above else None, key), []).append(instance)
         self.has_typed_features = tree.modules[()][0].has_typed_features
 
-    def of(self, steps: list[Resolved]) -> Iterator[Term]:
+    def rule(self, formula: Formula, scope: Scope) -> Requirement:
+        file = self.tree.modules[scope.prefix][0].source.name
+        try:
+            terms = list(self._terms(scope.resolve(formula)))
+        except InputError as error:
+            raise InputError(error.cause, file, formula.line) from None
+        return Requirement(file, formula.line, formula.text, terms=terms)
+
+    def _terms(self, steps: list[Resolved]) -> Iterator[Term]:
         """A constraint that names something inside a copied feature holds in each copy that is selected."""
         conjuncts = _conjuncts(steps) if self.has_typed_features else [steps]
         for choice in self._choices(steps) if self.within else [{}]:
@@ -146,6 +175,7 @@ def warn_of_doubtful_sums(tree: Tree) -> None:
         lines = {
             scope.target(step): formula.line
             for formula in module.formulas
+            if isinstance(formula, Formula)
             for step in formula.steps
             if isinstance(step, Lookup) and step.function in AGGREGATES
         }

@@ -39,13 +39,34 @@ class Lookup(NamedTuple):
 Step: TypeAlias = Operator | Lookup | Constant
 
 
-@dataclass(frozen=True, slots=True)
-class Formula:
+class Formula(NamedTuple):
     """A cross-tree constraint. Its steps are in postfix order, so that chains need no recursion."""
 
     steps: list[Step]
     line: int
     text: str
+
+
+class ClauseLines(NamedTuple):
+    """Cross-tree constraints such as `!a | "b c"`, one to a line from `line` on.
+
+    A model that was made from CNF has tens of thousands, so they are not taken apart into steps.
+    """
+
+    texts: list[str]
+    line: int
+
+    def formula(self, number: int) -> Formula:
+        text = self.texts[number]
+        steps: list[Step] = []
+        for literal in map(str.strip, text.split("|")):
+            steps.append(Lookup("", (literal_name(literal),)))
+            steps += [Operator("!", 1)] * literal.startswith("!")
+        return Formula([*steps, Operator("|", text.count("|") + 1)], self.line + number, text)
+
+
+def literal_name(literal: str) -> Reference:
+    return (literal.removeprefix("!").strip('"'),)
 
 
 class Compound(enum.Enum):
@@ -58,7 +79,7 @@ class Compound(enum.Enum):
 Attributes: TypeAlias = dict[str, Constant | Compound]
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Group:
     """A selected parent has from `low` to `high` of `members`, and each member of a mandatory group."""
 
@@ -70,7 +91,7 @@ class Group:
     members: list[Feature] = field(default_factory=list)
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Feature:
     """`type` is "Boolean", or for a typed feature "Integer" or "String". `copies` is its cardinality.
 
@@ -87,7 +108,7 @@ class Feature:
     display: dict[str, str | bool] = field(default_factory=dict)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Module:
     """One file. In `features`, a parent comes before its children.
 
@@ -98,7 +119,7 @@ class Module:
     source: Source
     namespace: Reference = ()
     features: list[Feature] = field(default_factory=list)
-    formulas: list[Formula] = field(default_factory=list)
+    formulas: list[Formula | ClauseLines] = field(default_factory=list)
     imported: dict[Reference, Module] = field(default_factory=dict)
     attached: dict[Feature, Reference] = field(default_factory=dict)
 

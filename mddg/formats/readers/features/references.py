@@ -1,12 +1,13 @@
 """What the names in a cross-tree constraint stand for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple, TypeAlias
 
 from mddg.errors import InputError, suggestion
 from mddg.formats.readers.features.model import CONNECTIVES, Constant, Formula, Lookup, Operator, Reference
 from mddg.formats.readers.features.tree import Tree
+from mddg.records import record
 
 AGGREGATES = ("sum", "avg")
 
@@ -33,7 +34,7 @@ class Target(NamedTuple):
 Resolved: TypeAlias = Operator | Target | Constant
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """The names that one file sees. `attributes` are those of the whole model."""
 

@@ -8,7 +8,6 @@ import numpy as np
 from mddg.errors import InputError
 from mddg.formats.readers.features.attributes import add_costs
 from mddg.formats.readers.features.constraints import cross_tree_rules, warn_of_doubtful_sums
-from mddg.formats.readers.features.domains import infer_domains
 from mddg.formats.readers.features.model import MAX_FEATURES, Module
 from mddg.formats.readers.features.restating import restated
 from mddg.formats.readers.features.tree import Requirement, Tree, add_tree
@@ -24,6 +23,8 @@ def add_model(module: Module, network: Network) -> None:
         raise InputError(cause, module.source.name, module.features[MAX_FEATURES].line)
     domains: Mapping[str, Sequence[Value]] = {}
     if module.has_typed_features:
+        from mddg.formats.readers.features.domains import infer_domains
+
         # A variable is declared with its values, and only the constraints tell those of a typed feature.
         # So the model is first stated in a network of its own, with those values left open.
         draft = add_tree(module, Network(), None)

@@ -10,7 +10,8 @@ from mddg.errors import InputError
 from mddg.formats.readers.features.model import Attributes, Feature, Group, Module, Reference
 from mddg.formats.readers.merging import declare
 from mddg.network.expressions import Term, Value, Variable, apply
-from mddg.network.network import Network, TreeNode
+from mddg.network.network import BOOLEAN, Network, TreeNode
+from mddg.records import record
 
 MAX_COPY_NESTING = 20
 
@@ -46,7 +47,7 @@ class Requirement(NamedTuple):
     bounds: Bounds | None = None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Instance:
     """A feature, or one copy of it. `copies` lists the copies that it is or lies in, outermost first.
 
@@ -64,7 +65,7 @@ class Instance:
     children: list[Instance] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@record
 class Tree:
     """A key is the aliases that lead to a feature's file, then its name.
 
@@ -252,7 +253,7 @@ class _Builder:
 
     def _declare_selection(self, name: str) -> int:
         """Returns the literal that says that the new variable is 1."""
-        self.tree.selections.append(self._declare(name, range(2)))
+        self.tree.selections.append(self._declare(name, BOOLEAN))
         return len(self.tree.selections)
 
 

@@ -6,13 +6,11 @@ A gate is an expression that its parents share, so it is no variable and changes
 
 from collections.abc import Sequence
 
-from mddg.formats.text import xml
+from mddg.formats.readers.openpsa.definitions import Model
+from mddg.formats.readers.openpsa.gates import add_top_event
+from mddg.formats.readers.openpsa.probabilities import add_probabilities
 from mddg.formats.text.source import Source
 from mddg.network.network import Network
-
-
-def recognises(source: Source) -> bool:
-    return xml.root_tag(source) == "opsa-mef"
 
 
 def read_together(
@@ -22,10 +20,6 @@ def read_together(
     top_event: str | None = None,
     mission_time: float | None = None,
 ) -> None:
-    from mddg.formats.readers.openpsa.definitions import Model
-    from mddg.formats.readers.openpsa.gates import add_top_event
-    from mddg.formats.readers.openpsa.probabilities import add_probabilities
-
     model = Model(sources)
     events = add_top_event(model, top_event, network)
     add_probabilities(model, events, mission_time, network)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import graphlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from mddg.errors import InputError, suggestion
 from mddg.formats.text import xml
 from mddg.formats.text.source import Source
 from mddg.formats.text.xml import Element, attribute, children, line_of
+from mddg.records import record
 
 EVENTS = ("gate", "basic-event", "house-event")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
@@ -29,7 +29,7 @@ _REFUSED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Definition:
     """A gate, a basic event, a house event or a parameter.
 

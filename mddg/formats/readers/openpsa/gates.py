@@ -21,7 +21,7 @@ from mddg.formats.text import xml
 from mddg.formats.text.xml import Element, attribute, line_of
 from mddg.network.expressions import Term, Variable, apply
 from mddg.network.globals import Gates
-from mddg.network.network import Network, statement
+from mddg.network.network import BOOLEAN, Network, statement
 from mddg.network.rules import Rule, mark, name_rule
 
 _ARITIES: dict[str, int | None] = {
@@ -93,7 +93,7 @@ def _only_root(inputs: Mapping[Definition, list[Definition]]) -> Definition:
 
 def _declare(event: Definition, network: Network) -> Variable:
     with in_file(event.source), xml.at(event.element):
-        return declare(network, event.name, range(2))
+        return declare(network, event.name, BOOLEAN)
 
 
 def _state(house_event: Definition) -> int:

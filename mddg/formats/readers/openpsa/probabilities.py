@@ -7,16 +7,16 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 from mddg.arguments import as_number
 from mddg.errors import InputError
 from mddg.formats.readers.openpsa.definitions import Definition, Model, in_file, inputs_first, postfix, truth
 from mddg.formats.text import xml
 from mddg.formats.text.xml import Element, attribute, line_of
-from mddg.network.expressions import Value, Variable
+from mddg.network.expressions import Variable
 from mddg.network.factors import Factor
 from mddg.network.network import Network, statement
+from mddg.network.tables import Relation
 
 HOURS_IN_A_YEAR = 8760.0
 """The mission time unless another is given, as in SCRAM."""
@@ -44,10 +44,11 @@ def add_probabilities(
     values = _values(model, _hours(mission_time))
     missing = [event for event in variables if event not in values]
     if not missing:
+        states = Relation.of_rows([[0], [1]], 1)
         for event, variable in variables.items():
-            chances: dict[Value, float] = {0: 1 - values[event], 1: values[event]}
-            weights = Factor.of_mapping([variable], chances, 1)
-            statement(network).weight_tables.append(replace(weights, zero_forbids=False))
+            chances = 1 - values[event], values[event]
+            weights = Factor((variable,), states, states.rows[:, 0], chances, 1, zero_forbids=False)
+            statement(network).weight_tables.append(weights)
     elif len(missing) < len(variables):
         others = f", nor have {len(missing) - 1} more" * (len(missing) > 1)
         cause = f"{missing[0]} has no probability{others}, so the tree is read without probabilities"

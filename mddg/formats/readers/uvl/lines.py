@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from mddg.errors import InputError
-from mddg.formats.readers.features.model import Reference
+from mddg.formats.readers.features.model import ClauseLines, Reference
 from mddg.formats.text.tokens import quoted
 
 _WORD = re.compile(
@@ -17,10 +17,13 @@ _WORD = re.compile(
     | (?P<bad>/\*|.)""",
     re.VERBOSE,
 )
+# A name that is neither a constant nor, if it is quoted, one that would confuse splitting the line at `|`.
+_LITERAL = r"""!?+(?:(?!true\b|false\b)[A-Za-z_]\w*+|"[^"|\n]++")"""
+_CLAUSE_LINES = re.compile(rf"(?:\n[ \t]*+{_LITERAL}(?:[ \t]*+\|[ \t]*+{_LITERAL})++[ \t]*+(?![^\n]))++")
 _UNCLOSED = {"/*": "a comment", '"': "a quoted name", "'": "a string"}
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Line:
     """A cursor over the words of one line. Past the last, the word is empty.
 
@@ -79,31 +82,49 @@ def is_name(word: str) -> bool:
     return word[:1] in ('"', "_") or word[:1].isalnum()
 
 
-def lines_of(text: str) -> Iterator[Line]:
+class Lines:
     """The lines that hold a word. A tab goes to the next multiple of 8, as in the reference parser."""
-    number, depth = 0, 0
-    text = "\n" + text.rstrip("\x1a")
-    line = Line(text, 0, 0)
-    for match in _WORD.finditer(text):
-        word = match[0]
-        if match.lastgroup == "word":
-            if not line.words:
-                line.number = number
-            line.words.append(word)
-            line.starts.append(match.start())
-            depth += (word in "({[") - (word in ")}]")
-        elif match.lastgroup == "indent":
-            number += 1
-            if depth <= 0:
-                if line.words:
-                    yield line
-                line, depth = Line(text, number, len(word[1:].expandtabs(8))), 0
-        elif match.lastgroup == "bad":
-            cause = f"{_UNCLOSED[word]} is never closed" if word in _UNCLOSED else f"unexpected {word!r}"
-            raise InputError(cause, line=number)
-        else:
-            number += word.count("\n")
-    if depth > 0:
-        raise line.error("a bracket is never closed")
-    if line.words:
-        yield line
+
+    def __init__(self, text: str) -> None:
+        self._text = "\n" + text.rstrip("\x1a")
+        # The line end before what is still to be read, and the number of the line that it ends.
+        self._position = self._number = 0
+
+    def __iter__(self) -> Iterator[Line]:
+        while self._position < len(self._text):
+            if (line := self._line()).words:
+                yield line
+
+    def clauses(self) -> ClauseLines | None:
+        """Takes as many of the next lines as are plain clauses."""
+        if not (found := _CLAUSE_LINES.match(self._text, self._position)):
+            return None
+        clauses = ClauseLines([*map(str.strip, found[0][1:].split("\n"))], self._number + 1)
+        self._position, self._number = found.end(), self._number + len(clauses.texts)
+        return clauses
+
+    def _line(self) -> Line:
+        text, number, depth = self._text, self._number + 1, 0
+        matches = _WORD.finditer(text, self._position)
+        line = Line(text, number, len(next(matches)[0][1:].expandtabs(8)))
+        self._position = len(text)
+        for match in matches:
+            word, kind = match[0], match.lastgroup
+            if kind == "word":
+                if not line.words:
+                    line.number = number
+                line.words.append(word)
+                line.starts.append(match.start())
+                depth += (word in "({[") - (word in ")}]")
+            elif kind == "indent" and depth <= 0:
+                self._position = match.start()
+                break
+            elif kind == "bad":
+                cause = f"{_UNCLOSED[word]} is never closed" if word in _UNCLOSED else f"unexpected {word!r}"
+                raise InputError(cause, line=number)
+            else:
+                number += word.count("\n")
+        if depth > 0:
+            raise line.error("a bracket is never closed")
+        self._number = number
+        return line

@@ -14,7 +14,7 @@ from mddg.formats.readers.features.model import (
     Reference,
 )
 from mddg.formats.readers.uvl.formulas import constant, parse_formula
-from mddg.formats.readers.uvl.lines import Line, is_name, lines_of
+from mddg.formats.readers.uvl.lines import Line, Lines, is_name
 from mddg.formats.text.source import Source
 from mddg.formats.text.tokens import parse_integer, quoted
 
@@ -34,7 +34,8 @@ def parse(source: Source) -> tuple[Module, Imports]:
     imports: Imports = {}
     section, margin = "", None
     branch: list[tuple[int, Feature | Group]] = []
-    for line in lines_of(source.text):
+    lines = Lines(source.text)
+    for line in lines:
         margin = line.indent if margin is None else margin
         if line.indent <= margin and line.words[0] in _SECTIONS and len(line.words) == 1:
             section = line.take()
@@ -53,6 +54,8 @@ def parse(source: Source) -> tuple[Module, Imports]:
         else:
             raise line.error(f"unknown language level {quoted(level)}")
         line.expect("")
+        if section == "constraints" and (clauses := lines.clauses()):
+            module.formulas.append(clauses)
     if not module.features:
         raise InputError("the model has no features")
     return module, imports

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from mddg.errors import InputError
 from mddg.formats.text.xml import shortened
 from mddg.network.constraints.folds import among
-from mddg.network.expressions import Term, apply, is_boolean, is_symbolic
+from mddg.network.expressions import Term, apply, are_plain_numbers, is_boolean, is_symbolic
 from mddg.network.operators import OPERATORS
 from mddg.network.predicates import Call, Predicate
 
@@ -88,5 +88,7 @@ def truth(term: Term) -> Term:
 
 def call(predicate: Predicate, args: Sequence[Term]) -> Term:
     constraint = Call(predicate, args)
+    if are_plain_numbers(args):
+        return constraint
     # Substituting finds arithmetic on a symbol now, while its line is known.
     return truth(predicate.substitute(args)) if any(map(is_symbolic, args)) else constraint

@@ -1,4 +1,4 @@
-"""The rows of tables. NumPy parses well-formed integer rows; the others, and all errors, go row by row."""
+"""The rows of tables. Those of well-formed integers are parsed at once; the others go row by row."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -6,37 +6,28 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from mddg._native import parse_integers
 from mddg.errors import InputError
 from mddg.formats.readers.xcsp.values import value
 from mddg.formats.text.xml import shortened
 from mddg.network.expressions import Term, is_symbolic
 from mddg.network.tables import ANY, Cell, Relation
 
-# Stands for a row's end or a star while NumPy parses. A table that holds so large a number goes row by row.
+# Stands for a row's end or a star among the numbers. A table that holds so large a number goes row by row.
 _MARK = 10**15
 _SPACES = b" \t\r\n"
 _NUMERALS = b"0123456789-" + _SPACES
-_LOOSE_MINUS = re.compile(rb"-(?:(?![0-9])|(?<=[0-9]-))")
 _ROW = re.compile(r"\s*\(([^()]*)\)")
-
-
-def _integers(data: bytes, mark: bytes) -> NDArray[np.int64] | None:
-    """The numbers in `data`, with `_MARK` for each `mark`."""
-    if _LOOSE_MINUS.search(data):
-        return None
-    found = np.fromstring(data.replace(mark, b" %d " % _MARK), np.int64, sep=" ")
-    return found if np.count_nonzero((found >= _MARK) | (found <= -_MARK)) == data.count(mark) else None
 
 
 def barred(words: str, arity: int) -> Relation:
     """The relation that XCSP 2 writes as `1 2|3 4`."""
     data = words.encode().strip(_SPACES + b"|") + b"|"
-    if arity and not data.translate(None, _NUMERALS + b"|"):
-        found = _integers(data, b"|")
-        if found is not None and len(found) == data.count(b"|") * (arity + 1):
-            rows = found.reshape(-1, arity + 1)
-            if (rows[:, -1] == _MARK).all():
-                return Relation.of_integers(rows[:, :-1])
+    found = parse_integers(data, _MARK, ord("|"))
+    if arity and found is not None and len(found) == data.count(b"|") * (arity + 1):
+        rows = found.reshape(-1, arity + 1)
+        if (rows[:, -1] == _MARK).all():
+            return Relation.of_integers(rows[:, :-1])
     return of_words((row for part in words.split("|") if (row := part.split())), arity, value)
 
 
@@ -47,7 +38,7 @@ def bracketed(words: str, arity: int, cell: Callable[[str], Cell]) -> Relation:
     if count and data.translate(None, _NUMERALS + b"*") == (b"(" + b"," * (arity - 1) + b")") * count:
         dense = data.translate(None, _SPACES)
         if not any(gap in dense for gap in (b"(,", b",,", b",)", b"()")):
-            found = _integers(data.translate(bytes.maketrans(b"(,)", b"   ")), b"*")
+            found = parse_integers(data.translate(bytes.maketrans(b"(,)", b"   ")), _MARK, ord("*"))
             if found is not None and len(found) == count * arity:
                 return _starred(found.reshape(count, arity))
     return of_words(split_rows(words), arity, cell)
@@ -95,9 +86,9 @@ def of_words(rows: Iterable[Sequence[str]], arity: int, cell: Callable[[str], Ce
 
 def symbol_columns(relation: Relation) -> dict[int, str]:
     """A symbol from each column that has any."""
-    is_symbol = np.array([isinstance(cell, str) for cell in relation.cells], bool)
-    if not is_symbol.any():
+    if str not in map(type, relation.cells):
         return {}
+    is_symbol = np.array([isinstance(cell, str) for cell in relation.cells], bool)
     found = is_symbol[relation.rows]
     columns = np.flatnonzero(found.any(axis=0)).tolist()
     return {k: str(relation.cells[relation.rows[found[:, k].argmax(), k]]) for k in columns}

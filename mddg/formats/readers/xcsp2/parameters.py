@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeAlias
 
 from lxml import etree
@@ -12,22 +12,25 @@ from lxml import etree
 from mddg.errors import InputError
 from mddg.formats.text.xml import Element, attribute, unsupported
 from mddg.network.expressions import Expression, Term
+from mddg.records import record
 
 COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 
 _TOKEN = re.compile(r"[\[\]{}]|[^\s\[\]{}]+")
+_STRUCTURE = re.compile(r"[\[\]{}/]")
 _BRACKETS = {"list": "[]", "dict": "{}"}
 _MAX_NESTING = 8
+_TERMS = (Expression, int, str)
 
 
-@dataclass(frozen=True)
+@record
 class Atom:
     """An empty element: a comparison or <nil/>."""
 
     name: str
 
 
-@dataclass
+@record
 class Group:
     """A list or a dictionary. `keys` gives the key of the item at a position, where it has one."""
 
@@ -63,6 +66,8 @@ def _tokens(parameters: Element) -> Iterator[str | Atom]:
 
 
 def parse_parameters(parameters: Element, resolve: Callable[[str], Term]) -> list[Item]:
+    if not len(parameters) and not _STRUCTURE.search(words := parameters.text or ""):
+        return [*map(resolve, words.split())]
     open_groups = [Group("")]
     for token in _tokens(parameters):
         group = open_groups[-1]
@@ -86,7 +91,7 @@ def parse_parameters(parameters: Element, resolve: Callable[[str], Term]) -> lis
 
 
 def term(item: Item | None) -> Term:
-    if not isinstance(item, Expression | int | str):
+    if not isinstance(item, _TERMS):
         raise InputError(f"expected a variable or a number in the parameters, and found {_kind(item)}")
     return item
 
@@ -103,15 +108,15 @@ def terms(item: Item) -> list[Term]:
 
 def records(item: Item, *keys: str) -> Iterator[list[Term | None]]:
     """For each dictionary in a list, its values in the order of `keys`, and None for those that it lacks."""
-    for record in listed(item):
-        if not isinstance(record, Group) or record.closer != "}":
-            raise InputError(f"expected {{{' '.join(keys)}}} in the parameters, and found {_kind(record)}")
-        names = [record.keys.get(k) for k in range(len(record.items))] if record.keys else list(keys)
-        if len(set(names)) != len(record.items) or not set(names) <= set(keys):
+    for entries in listed(item):
+        if not isinstance(entries, Group) or entries.closer != "}":
+            raise InputError(f"expected {{{' '.join(keys)}}} in the parameters, and found {_kind(entries)}")
+        names = [entries.keys.get(k) for k in range(len(entries.items))] if entries.keys else list(keys)
+        if len(set(names)) != len(entries.items) or not set(names) <= set(keys):
             raise InputError(f"a dictionary in the parameters must be {{{' '.join(keys)}}}")
         given = {
             name: term(entry)
-            for name, entry in zip(names, record.items, strict=True)
+            for name, entry in zip(names, entries.items, strict=True)
             if not (isinstance(entry, Atom) and entry.name == "nil")
         }
         yield [given.get(key) for key in keys]

@@ -6,10 +6,9 @@ from typing import TypeVar
 
 from mddg.errors import InputError, suggestion
 from mddg.formats.readers.merging import declare, declare_sense
-from mddg.formats.readers.xcsp.document import is_xcsp3, is_xml, parse
+from mddg.formats.readers.xcsp.document import parse
 from mddg.formats.readers.xcsp.functional import call, parse_expression, truth
 from mddg.formats.readers.xcsp.values import Domains, value
-from mddg.formats.readers.xcsp2.globals import global_constraints
 from mddg.formats.readers.xcsp2.parameters import parse_parameters, term
 from mddg.formats.readers.xcsp2.relations import Definition, cost
 from mddg.formats.text.source import Source
@@ -24,10 +23,6 @@ _T = TypeVar("_T")
 
 _SECTIONS = ("presentation", "domains", "variables", "relations", "predicates", "constraints")
 _TRUTH = {"false": 0, "true": 1}
-
-
-def recognises(source: Source) -> bool:
-    return is_xml(source) and not is_xcsp3(source)
 
 
 def read(source: Source, network: Network) -> None:
@@ -157,7 +152,7 @@ def _add_constraint(
         """A bare integer is a variable only if the scope has one of that name."""
         if word in in_scope:
             return in_scope[word]
-        constant = value(word) if word in variables else _TRUTH.get(word, value(word))
+        constant = _TRUTH[word] if word in _TRUTH and word not in variables else value(word)
         if isinstance(constant, int):
             return constant
         if word not in variables and any(word in variable.values for variable in scope):
@@ -169,6 +164,8 @@ def _add_constraint(
     ]
     reference, said = attribute(element, "reference"), statement(network)
     if reference.lower().startswith("global:"):
+        from mddg.formats.readers.xcsp2.globals import global_constraints
+
         said.constraints += global_constraints(
             reference[len("global:") :], scope, parameters, lambda cause: source.warn(cause, line_of(element))
         )

@@ -5,7 +5,7 @@ from functools import partial
 
 from mddg.errors import InputError
 from mddg.formats.readers.merging import declare_sense
-from mddg.formats.readers.xcsp.document import is_xcsp3, parse
+from mddg.formats.readers.xcsp.document import parse
 from mddg.formats.readers.xcsp.values import integer
 from mddg.formats.readers.xcsp3 import comparison, connection, counting, generic, packing
 from mddg.formats.readers.xcsp3.objectives import read_objective
@@ -48,10 +48,6 @@ _CONSTRAINTS: dict[str, Callable[[Parts], Iterator[Term]]] = {
     "stretch": generic.read_stretch,
     "sum": counting.read_sum,
 }
-
-
-def recognises(source: Source) -> bool:
-    return is_xcsp3(source)
 
 
 def read(source: Source, network: Network) -> None:
