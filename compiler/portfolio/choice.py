@@ -21,6 +21,7 @@ from mddg.compiler.dp.orders import Order, best_order
 from mddg.compiler.dp.run import DpRun
 from mddg.compiler.engine import Part
 from mddg.compiler.portfolio import strategy
+from mddg.compiler.portfolio.enumerating import with_enumeration
 from mddg.compiler.portfolio.scheduler import Portfolio
 from mddg.compiler.topdown.structure import Structure
 from mddg.errors import MemoryLimitReached
@@ -171,6 +172,7 @@ def _unless_for_dp(part: Part, search: Iterator[None]) -> Iterator[None] | None:
 
 def _compile(portfolio: Portfolio, order: Order, search: Iterator[None] | None) -> None:
     odds = _odds_on(portfolio.part)
+    search = search and with_enumeration(portfolio, search)
     _race(portfolio, DpRun(portfolio.part, order) if order.work <= odds.reach else None, search, odds)
 
 
