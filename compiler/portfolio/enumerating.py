@@ -34,7 +34,8 @@ def with_enumeration(portfolio: Portfolio, search: Iterator[None]) -> Iterator[N
     if not portfolio.winner and not is_mostly_clauses(flat) and is_enumerable(portfolio.part):
         run = best_enumeration(portfolio.part)
         if run.estimate.moves >= _MOVES_PER_SOLUTION * run.estimate.solutions:
-            while not _is_due(portfolio, run.estimate.work):
+            # It has one thread, and the others would have all of them meanwhile.
+            while not _is_due(portfolio, run.estimate.work * portfolio.part.settings.threads):
                 if not _has_next(search):
                     return
                 yield
