@@ -8,10 +8,9 @@ if not os.path.isdir(os.path.join(__path__[0], "compiler")):
 
     __path__ = pkgutil.extend_path(__path__, __name__)
 
-import importlib
 from typing import TYPE_CHECKING
 
-from mddg.collector import collection_paused
+from mddg.collector import imported
 
 if TYPE_CHECKING:
     from mddg.api.audit import audit as audit
@@ -95,8 +94,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'mddg' has no attribute {name!r}")
-        with collection_paused():
-            globals()[name] = value = getattr(importlib.import_module(_HOMES[name]), name)
+        globals()[name] = value = getattr(imported(_HOMES[name]), name)
         return value
 
     def __dir__() -> list[str]:

@@ -10,7 +10,6 @@ from __future__ import annotations
 import argparse
 import atexit
 import gc
-import importlib
 import io
 import os
 import sys
@@ -19,7 +18,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mddg.cli.output import report
-from mddg.collector import collection_paused
+from mddg.collector import imported
 from mddg.errors import Error, InputWarning, LimitReached, NoSolution, suggestion
 from mddg.formats.text.numerals import digits
 
@@ -107,8 +106,7 @@ def _dispatch(arguments: list[str]) -> None:
     if not arguments or arguments[0] not in COMMANDS:
         _answer_without_command(arguments)
     name = arguments[0]
-    with collection_paused():
-        command = importlib.import_module(f"mddg.cli.commands.{name}")
+    command = imported(f"mddg.cli.commands.{name}")
     parser = _Parser(f"mddg {name}", command.__doc__, usage="%(prog)s [options]")
     command.configure(parser)
     if isinstance(sys.stdout, io.TextIOWrapper):
