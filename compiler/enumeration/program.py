@@ -73,7 +73,7 @@ class _Writer:
         # The registers that hold, so far: the values left to each variable; and for each filter a partial
         # sum, or a word of the used codes.
         self.values = [*map(self._register, domains)]
-        self.states: dict[tuple[int, int], int] = collections.defaultdict(lambda zero=self.zero: zero)
+        self.states: dict[tuple[int, int], int] = collections.defaultdict(lambda: self.zero)
         # The least and the most that the unplaced terms of each sum can add.
         self.rests: dict[int, tuple[int, int]] = {}
         # By variable, the relation that will derive it and its position there.
