@@ -32,7 +32,7 @@ demo: build
 build: .venv/built
 
 test: build .venv/has-test
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 # In the checkout mypy would silently skip compiler/, heuristics/ and queries/, so it reads an installed wheel.
 lint: build .venv/has-lint
