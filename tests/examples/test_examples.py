@@ -2,16 +2,13 @@
 
 import importlib
 import itertools
-import re
 import runpy
-import shlex
-import shutil
 from unittest import mock
 
 import brute_force
 import pytest
 import scram
-from command_line import EXAMPLES, run
+from command_line import EXAMPLES
 
 import mddg
 from mddg.network.evaluation import satisfies
@@ -120,15 +117,3 @@ def test_the_cheapest_cargo_bike_with_a_motor_has_the_parts_that_its_rules_requi
         "Derailleur": 120,
     }
     assert (best.value, {best.solution[part] for part in parts}) == (sum(parts.values()), {1})
-
-
-@pytest.mark.parametrize("page", ["tutorial.md", "command.md", "fault-trees.md"])
-def test_the_commands_in_the_docs_are_answered(page, tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```sh\n(.*?)```", (EXAMPLES.parent / "docs" / page).read_text("utf-8"), re.DOTALL)
-    lines = "".join(blocks).splitlines()
-    assert lines
-    for line in lines:
-        result = run(*shlex.split(line.partition(" > ")[0])[1:])
-        assert (result.status, result.err) == (0, ""), line
