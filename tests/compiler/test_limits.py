@@ -28,7 +28,7 @@ def permutations(size):
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize(
-    ("limit", "words"), [({"time_limit": 0.4}, "time"), ({"memory_limit": "3M"}, "memory")]
+    ("limit", "words"), [({"time_limit": 0.4}, "time"), ({"memory_limit": "400K"}, "memory")]
 )
 def test_a_limit_stops_the_search_with_a_lower_bound(limit, words, threads):
     with pytest.raises(mddg.LimitReached, match=f"{words} limit") as stopped:

@@ -2,24 +2,26 @@ import itertools
 import math
 
 import pytest
+from long_runs import long
 from shared_files import corpus_file, expected
 
 import mddg
 from mddg.compiler.lowering import lower
 
 
-def test_a_chain_of_100000_variables_compiles_counts_enumerates_and_reloads(tmp_path):
+@pytest.mark.parametrize(("length", "is_in_order"), [(100_000, True), (20_000, False), long(100_000, False)])
+def test_a_long_chain_compiles_counts_enumerates_and_reloads(length, is_in_order, tmp_path):
+    """In order, the search and the diagram are as deep as the chain is long."""
     network = mddg.Network()
-    x = [network.variable(f"x{k}", range(3)) for k in range(100_000)]
+    x = [network.variable(f"x{k}", range(3)) for k in range(length)]
     network.add(a != b for a, b in itertools.pairwise(x))
-    for heuristic in ("auto", x):
-        mddg.compile(network, heuristic=heuristic).save(tmp_path / "chain.mddg")
-        diagram = mddg.load(tmp_path / "chain.mddg")
-        diagram.check()
-        assert diagram.count() == 3 * 2**99_999
-        first, second = itertools.islice(diagram.solutions(), 2)
-        assert first != second
-        assert all(a != b for a, b in itertools.pairwise(second.values()))
+    mddg.compile(network, heuristic=x if is_in_order else "auto").save(tmp_path / "chain.mddg")
+    diagram = mddg.load(tmp_path / "chain.mddg")
+    diagram.check()
+    assert diagram.count() == 3 * 2 ** (length - 1)
+    first, second = itertools.islice(diagram.solutions(), 2)
+    assert first != second
+    assert all(a != b for a, b in itertools.pairwise(second.values()))
 
 
 def test_a_long_sum_is_keyed_by_what_is_left_of_it():

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import brute_force
 import pytest
+from long_runs import long
 from random_constraints import CASES, random_variables
 from reference_counters import d4_count
 from shared_files import corpus_file, expected
@@ -29,12 +30,18 @@ def bikes():
     return network
 
 
+def own_count(text, _):
+    return mddg.count(mddg.read(io.StringIO(text)))
+
+
+@pytest.mark.parametrize("counter", [own_count, long(d4_count)])
 @pytest.mark.parametrize("kind", CASES)
-def test_d4_counts_the_solutions_of_each_kind_of_constraint(kind, encoding, tmp_path):
+def test_each_kind_of_constraint_has_a_model_for_each_solution(kind, counter, encoding, tmp_path):
+    """d4 takes a tenth of a second to start, so `--long` alone gives it all the small formulas."""
     for seed in range(3):
         chance, network = random.Random(seed), mddg.Network()
         network.add(CASES[kind](chance, random_variables(chance, network))[0])
-        assert d4_count(written(network, encoding), tmp_path) == len(brute_force.solutions(network))
+        assert counter(written(network, encoding), tmp_path) == len(brute_force.solutions(network))
 
 
 def test_d4_counts_a_real_feature_model(encoding, tmp_path):

@@ -1,11 +1,10 @@
 import io
+import random
 import re
 from fractions import Fraction
 
 import brute_force
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import mddg
 from mddg.errors import InputWarning
@@ -200,14 +199,20 @@ def test_a_formula_is_written_as_text_and_a_number_as_itself():
     assert written([["=A1", "+x", "@y", "-z", -3, "a;=b"]]) == "'=A1,'+x,'@y,'-z,-3,\"a;=b\"\n"
 
 
-TEXTS = st.text("=+-@'\"*|,;\t a", min_size=1, max_size=4).filter(lambda text: text == text.rstrip())
+def awkward_text(rng):
+    """It ends in no white space, which a reader strips."""
+    signs = "=+-@'\"*|,;a"
+    return "".join([*rng.choices(signs + "\t ", k=rng.choice([0, 0, 1, 1, 2, 3])), rng.choice(signs)])
 
 
 @pytest.mark.filterwarnings("ignore::mddg.errors.InputWarning")
-@settings(max_examples=300, deadline=None, derandomize=True)
-@given(st.lists(TEXTS, min_size=1, max_size=3, unique=True), st.data())
-def test_what_is_written_reads_back_as_itself(names, data):
-    table = data.draw(st.lists(st.tuples(*[TEXTS | st.integers(-2, 2)] * len(names)), min_size=1, max_size=3))
-    network = mddg.read(source(written([names, *table])))
-    assert list(network.variables) == names
-    assert set(brute_force.assignments(network)) == set(table)
+def test_what_is_written_reads_back_as_itself():
+    for rng in map(random.Random, range(600)):
+        names = list(dict.fromkeys(awkward_text(rng) for _ in range(rng.randint(1, 3))))
+        table = [
+            tuple(rng.choice([awkward_text(rng), rng.randint(-2, 2)]) for _ in names)
+            for _ in range(rng.randint(1, 3))
+        ]
+        network = mddg.read(source(written([names, *table])))
+        assert list(network.variables) == names
+        assert set(brute_force.assignments(network)) == set(table)

@@ -1,10 +1,19 @@
 import networkx as nx
 import numpy as np
 import pytest
+from long_runs import seeds
 from random_hypergraphs import of_edges, of_graph, primal, random_hypergraph
 
 
-@pytest.mark.parametrize("seed", range(3))
+def by_networkx(graph):
+    """A vertex in no edge lies on no path, and networkx would spend most of its time on such vertices."""
+    linked = primal(graph)
+    linked.remove_nodes_from(list(nx.isolates(linked)))
+    scores = nx.betweenness_centrality(linked, normalized=False)
+    return [scores.get(v, 0) for v in range(graph.vertex_count)]
+
+
+@pytest.mark.parametrize("seed", seeds(2, 6))
 @pytest.mark.parametrize(
     ("vertices", "edges", "arities"),
     [
@@ -19,15 +28,13 @@ from random_hypergraphs import of_edges, of_graph, primal, random_hypergraph
 )
 def test_betweenness_is_that_of_networkx_on_the_primal_graph(seed, vertices, edges, arities):
     graph = random_hypergraph(seed, vertices, edges, arities)
-    expected = nx.betweenness_centrality(primal(graph), normalized=False)
-    assert graph.betweenness() == pytest.approx([expected[v] for v in range(vertices)])
+    assert graph.betweenness() == pytest.approx(by_networkx(graph))
 
 
 def test_pairs_that_share_long_and_short_edges_count_once():
     edges = [range(40), range(20, 70), range(30, 60), (0, 1), (25, 26), (0, 69), (69, 70), (70, 71), (71, 5)]
     graph = of_edges([2] * 1100, edges)
-    expected = nx.betweenness_centrality(primal(graph), normalized=False)
-    assert graph.betweenness() == pytest.approx([expected[v] for v in range(1100)])
+    assert graph.betweenness() == pytest.approx(by_networkx(graph))
 
 
 def test_a_sample_is_repeatable_and_finds_the_hinge_of_two_huge_edges():

@@ -29,11 +29,11 @@ def test_a_graph_without_vertices_has_no_clusters(method):
     assert (len(tree), tree.width, tree.ranks().tolist(), tree.order().tolist()) == (0, 0, [], [])
 
 
-@pytest.mark.parametrize("method", ["min-fill", "weighted-min-fill", "mcs"])
-def test_the_clusters_of_a_chordal_graph_are_its_maximal_cliques(method):
-    for seed in range(5):
-        chordal, _ = nx.complete_to_chordal_graph(primal(random_hypergraph(seed, 70, 50)))
-        graph = of_edges(random_hypergraph(seed, 70, 0).sizes, chordal.edges)
+@pytest.mark.parametrize("seed", range(5))
+def test_the_clusters_of_a_chordal_graph_are_its_maximal_cliques(seed):
+    chordal, _ = nx.complete_to_chordal_graph(primal(random_hypergraph(seed, 70, 50)))
+    graph = of_edges(random_hypergraph(seed, 70, 0).sizes, chordal.edges)
+    for method in "min-fill", "weighted-min-fill", "mcs":
         assert sorted(decompose(graph, method).clusters()) == sorted(map(sorted, nx.find_cliques(chordal)))
 
 

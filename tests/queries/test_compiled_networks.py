@@ -4,13 +4,14 @@ import random
 
 import brute_force
 import pytest
+from long_runs import long
 from shared_files import corpus_file, expected
 
 import mddg
 
 FAULT_TREES = [
     *("baobab1", "baobab2", "baobab3", "chinese", "das9201", "das9207", "edf9201"),
-    *("edfpa14q", "edfpa15r", "ftr10", "isp9601", "isp9602", "isp9604"),
+    *(long("edfpa14q"), "edfpa15r", "ftr10", "isp9601", "isp9602", "isp9604"),
 ]
 
 

@@ -1,5 +1,6 @@
 """Graphs made without the compiler: by hand, or from a list of solutions, which is then their oracle."""
 
+import functools
 import itertools
 import math
 import random
@@ -166,6 +167,15 @@ class Case:
 
 def random_case(seed, *, objective=False, weights=False):
     """Up to six variables, or none. An objective or weights bring two hidden variables."""
+    graph, variable_map, solutions, state = _drawn(seed, objective, weights)
+    chance = random.Random()
+    chance.setstate(state)
+    return Case(Diagram(graph, variable_map), dict(solutions), chance)
+
+
+@functools.cache
+def _drawn(seed, objective, weights):
+    """Many tests take the same cases, and building a graph costs more than querying it."""
     chance = random.Random(seed)
     sizes = [chance.choice([1, 2, 2, 3, 3, 4]) for _ in range(chance.choice([0, 1, 3, 4, 5, 5, 6]))]
     domains = tuple(tuple(chance.sample(chance.choice([range(-3, 9), "abcde"]), size)) for size in sizes)
@@ -195,7 +205,7 @@ def random_case(seed, *, objective=False, weights=False):
             costs.offset + sum(costs.costs[literal] for literal in literals),
             masses.scale * math.prod(masses.weights[literal] for literal in literals),
         )
-    return Case(Diagram(graph, variable_map), solutions, chance)
+    return graph, variable_map, solutions, chance.getstate()
 
 
 def random_cases(n, **meaning):

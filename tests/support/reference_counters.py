@@ -23,13 +23,14 @@ def _eliminate(sizes, arrays, times, stages):
     for scope, _ in arrays:
         for x in scope:
             around[x].update(scope)
+    cells = {x: math.prod(sizes[y] for y in around[x]) for x in around}
     for variables, fold in stages:
         left = set(variables)
         while left:
-            x = min(left, key=lambda x: math.prod(sizes[y] for y in around[x]))
+            x = min(left, key=cells.__getitem__)
             left.remove(x)
             bag = sorted(around[x])
-            if math.prod(sizes[y] for y in bag) > _MOST_CELLS or len(bag) > 30:
+            if cells[x] > _MOST_CELLS or len(bag) > 30:
                 raise TooWide
             joined = np.full([sizes[y] for y in bag], times.identity, arrays[0][1].dtype)
             for scope, array in (pair for pair in arrays if x in pair[0]):
@@ -40,6 +41,7 @@ def _eliminate(sizes, arrays, times, stages):
             arrays.append((rest, np.asarray(fold(joined, axis=bag.index(x)))))
             for y in rest:
                 around[y] = (around[y] | around[x]) - {x}
+                cells[y] = math.prod(sizes[z] for z in around[y])
     return times.reduce(np.array([array for _, array in arrays])).item()
 
 

@@ -1,13 +1,13 @@
 """The truth table of each rule of a small network: the oracle of the tests of explanations."""
 
+import functools
 import itertools
 
 import numpy as np
-from brute_force import assignments
+from brute_force import assignments, satisfying
 
 import mddg
 from mddg.compiler.audit.stated import stated_rules
-from mddg.network.evaluation import satisfies
 from mddg.network.network import statement
 from mddg.network.rules import Quoted, mark
 
@@ -29,7 +29,8 @@ class RuleTable:
         self._rows = list(itertools.product(*(variable.values for variable in network.variables.values())))
         self.truth, self.structure = {}, set()
         for rule, terms, clauses, is_structural in stated_rules(statement(network)):
-            holds = np.array([all(satisfies(term, row) for term in terms) for row in self._rows])
+            meeting = set(functools.reduce(satisfying, terms, self._rows))
+            holds = np.array([row in meeting for row in self._rows])
             for clause in clauses:
                 holds &= np.any([self.having(self._names[abs(k) - 1], [int(k > 0)]) for k in clause], axis=0)
             self.truth[rule] = holds & self.truth.get(rule, True)

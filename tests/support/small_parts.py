@@ -4,10 +4,13 @@ As a script it runs `mddg ARGUMENTS...` in such parts, and sends itself SIGNAL a
 small_parts.py SIGNAL N ARGUMENTS...
 """
 
+import functools
 import itertools
 import os
 import signal
 import sys
+
+from structured_networks import count_by_elimination
 
 import mddg
 from mddg.compiler.distributed import coordinator, messages, planning
@@ -30,6 +33,11 @@ def cliques(seed=1):
     return generators.clique_tree(
         variables=70, values=4, width=9, tightness=2, separator=4, cliques=12, seed=seed
     )
+
+
+@functools.cache
+def cliques_count():
+    return count_by_elimination(cliques())
 
 
 def set_budget(monkeypatch, work):

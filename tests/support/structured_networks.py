@@ -1,5 +1,6 @@
 """Seeded networks with several clusters, and a count that shares no code with the product."""
 
+import functools
 import math
 import random
 
@@ -12,8 +13,12 @@ from mddg.network.evaluation import satisfies
 from mddg.network.network import statement
 
 
+@functools.cache
 def mixed_network(seed):
-    """Constraints of every kind along a random tree. Most that would leave no solution are dropped."""
+    """Constraints of every kind along a random tree. Most that would leave no solution are dropped.
+
+    Tests share the result, so they must not change it.
+    """
     rng = random.Random(seed)
     network = mddg.Network()
     xs = [network.variable(f"x{k}", rng.sample(range(-1, 4), rng.choice([1, 2, 2, 3, 3]))) for k in range(8)]
@@ -22,12 +27,7 @@ def mixed_network(seed):
         scopes.append([*rng.sample(rng.choice(scopes), 2), x])
     for scope in rng.choices(scopes, k=rng.randint(2, 8)):
         constraint = GENERATORS[rng.choice(sorted(GENERATORS))](rng, scope)
-        verdicts = {}
-        for assignment in solutions:
-            part = tuple(assignment[x.index] for x in scope)
-            if part not in verdicts:
-                verdicts[part] = satisfies(constraint, assignment)
-        left = [s for s in solutions if verdicts[tuple(s[x.index] for x in scope)]]
+        left = brute_force.satisfying(solutions, constraint)
         if 4 * len(left) > len(solutions) or rng.random() < 0.05:
             network.add(constraint)
             solutions = left

@@ -14,6 +14,7 @@ from command_line import refused, run
 from small_parts import (
     QUEENS,
     cliques,
+    cliques_count,
     files_in,
     part_files,
     queens,
@@ -23,7 +24,6 @@ from small_parts import (
     stored_reports,
     watch_reports,
 )
-from structured_networks import count_by_elimination
 
 import mddg
 from mddg._native import compiler as native
@@ -107,7 +107,7 @@ def test_a_finished_checkpoint_needs_no_search_with_or_without_an_executor(folde
     reports = watch_reports(monkeypatch)
     second = mddg.compile(cliques(), checkpoint=folder, threads=2)
     assert not reports and first.stats == second.stats
-    assert second.count() == count_by_elimination(cliques())
+    assert second.count() == cliques_count()
 
 
 def test_one_thread_gives_the_same_bytes(folder, tmp_path):
@@ -138,7 +138,7 @@ def test_a_damaged_part_is_set_aside_and_compiled_again(position, damage, folder
     with pytest.warns(InputWarning, match="damaged"):
         diagram = mddg.compile(cliques(), checkpoint=folder, threads=1)
     diagram.check()
-    assert diagram.count() == count_by_elimination(cliques())
+    assert diagram.count() == cliques_count()
     assert [path.read_bytes() for path in folder.glob(f"damaged-*-{victim.name}")] == [damaged]
     assert not victim.exists()
 

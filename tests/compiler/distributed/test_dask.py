@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import socket
@@ -10,13 +11,22 @@ from structured_networks import count_by_elimination
 import mddg
 from mddg.cli.cluster import local_cluster
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
 
 
+@contextlib.contextmanager
+def forked_cluster(workers):
+    """Its workers are copies of one process, so that each need not import Dask again."""
+    method = {"distributed.worker.multiprocessing-method": "forkserver"}
+    with dask.config.set(method), local_cluster(workers) as cluster:
+        yield cluster
+
+
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+    with forked_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
 
@@ -107,7 +117,7 @@ def test_a_killed_worker_changes_no_answer(client, monkeypatch):
 
 
 def test_a_worker_that_joins_late_is_sent_the_network(monkeypatch):
-    with local_cluster(1) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+    with forked_cluster(1) as cluster, distributed.Client(cluster, set_as_default=False) as client:
 
         def add_a_worker(reports):
             if len(reports) == 3:
@@ -146,7 +156,7 @@ def test_what_is_no_address_is_refused(address):
 
 def test_a_scheduler_that_goes_away_is_a_clear_error(monkeypatch):
     set_budget(monkeypatch, 100_000)
-    with local_cluster(1) as cluster, distributed.Client(cluster, set_as_default=False, timeout=1) as client:
+    with forked_cluster(1) as cluster, distributed.Client(cluster, set_as_default=False, timeout=1) as client:
         watch_reports(monkeypatch, lambda reports: len(reports) == 3 and cluster.close())
         with pytest.raises(mddg.Error, match="scheduler"):
             mddg.count(queens(11), executor=client)

@@ -5,9 +5,9 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import pytest
 from brute_force import solutions
+from long_runs import seeds
 from random_networks import random_network
-from small_parts import QUEENS, cliques, queens, set_budget, solved, watch_reports
-from structured_networks import count_by_elimination
+from small_parts import QUEENS, cliques, cliques_count, queens, set_budget, solved, watch_reports
 
 import mddg
 from mddg.compiler.distributed import worker
@@ -51,7 +51,7 @@ def test_parts_give_the_solutions_of_brute_force(seed, monkeypatch):
     assert sorted(tuple(map(str, map(each.get, names))) for each in diagram.solutions()) == expected
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(30, 120))
 def test_parts_agree_with_one_search_where_branches_split_and_fail(seed, monkeypatch):
     rng = random.Random(seed)
     shape = {"variables": 24, "values": 3, "width": 4, "separator": 2, "cliques": 8}
@@ -67,7 +67,7 @@ def test_parts_agree_with_one_search_where_branches_split_and_fail(seed, monkeyp
 
 def test_threads_share_a_part_solver_and_count_past_a_machine_word(monkeypatch):
     set_budget(monkeypatch, 20_000)
-    reports, expected = watch_reports(monkeypatch), count_by_elimination(cliques())
+    reports, expected = watch_reports(monkeypatch), cliques_count()
     with ThreadPoolExecutor(3) as pool:
         assert mddg.count(cliques(), executor=pool) == expected > 2**64
         assert len(reports) > 5 and not any(report.segment for report in reports)
@@ -112,7 +112,7 @@ def test_a_report_that_never_arrives_is_made_up_for(monkeypatch):
             return super().submit(function, *arguments)
 
     set_budget(monkeypatch, 20_000)
-    assert mddg.compile(cliques(), executor=Repeating()).count() == count_by_elimination(cliques())
+    assert mddg.compile(cliques(), executor=Repeating()).count() == cliques_count()
 
 
 def test_a_count_needs_less_memory_than_its_diagram(monkeypatch):

@@ -1,5 +1,6 @@
 """The paths of dynamic programming that the differential trials' small domains and weights do not reach."""
 
+import functools
 import itertools
 import math
 import random
@@ -72,7 +73,7 @@ def test_an_inequality_has_one_state_for_each_interval_of_remainders():
 def windows(rng):
     """Three long domains with gaps, in which each value leaves the next variable an interval."""
     net = mddg.Network()
-    values = [np.array([v for v in range(rng.choice([120, 330])) if rng.random() < 0.9]) for _ in "xyz"]
+    values = [np.int16([v for v in range(rng.choice([120, 330])) if rng.random() < 0.9]) for _ in "xyz"]
     x, y, z = (net.variable(name, own.tolist()) for name, own in zip("xyz", values, strict=True))
     gap, width, most = rng.randrange(5), rng.choice([70, 500]), rng.choice([400, 1000])
 
@@ -80,7 +81,7 @@ def windows(rng):
         return x + gap <= y, y <= x + width, 2 * z >= y, x + z + y <= most
 
     net.add(rules(x, y, z))
-    return net, values, math.prod(rules(*np.ix_(*values))).astype(bool)
+    return net, values, functools.reduce(np.logical_and, rules(*np.ix_(*values)))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -91,15 +92,16 @@ def test_intervals_of_long_domains_answer_every_query(seed, as_sums, monkeypatch
             monkeypatch.setattr(f"mddg.compiler.lowering.{name}", 0)
     rng = random.Random(seed)
     net, values, holds = windows(rng)
-    costs = sum(factor * own for factor, own in zip([3, -2, 1], np.ix_(*values), strict=True))
+    costs = sum(factor * own for factor, own in zip([3, -2, 1], np.ix_(*values), strict=True))[holds]
+    counts, pairs = holds.sum(axis=(0, 2)).tolist(), holds.any(axis=1).sum()
     for diagram in by_dp(net, rng):
-        assert list(diagram.value_counts()["y"].values()) == holds.sum(axis=(0, 2)).tolist()
+        assert list(diagram.value_counts()["y"].values()) == counts
         assert diagram.condition({"z": values[2][40:60].tolist()}).count() == holds[:, :, 40:60].sum()
         best = diagram.optimal({"x": 3, "y": -2, "z": 1})
-        assert best.count() == (costs[holds] == costs[holds].min()).sum()
+        assert best.count() == (costs == costs.min()).sum()
         assert diagram.index(diagram.solution(1234)) == 1234
     for diagram in by_dp(net, rng, project=["x", "z"]):
-        assert diagram.count() == holds.any(axis=1).sum()
+        assert diagram.count() == pairs
 
 
 def test_a_diagram_with_shared_intervals_is_saved_drawn_exported_and_marginalized(tmp_path):

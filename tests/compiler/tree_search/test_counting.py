@@ -5,6 +5,7 @@ from unittest import mock
 
 import brute_force
 import pytest
+from long_runs import long
 from random_networks import random_network
 from shared_files import corpus_file, expected
 from structured_networks import count_by_elimination, mixed_network
@@ -46,7 +47,8 @@ def stopped_after(network, method, nodes):
         return limit.lower_bound, False
 
 
-@pytest.mark.parametrize("first", range(0, 180, 60))
+@pytest.mark.usefixtures("lowered_once")
+@pytest.mark.parametrize("first", [0, 60, long(120)])
 def test_every_method_counts_as_brute_force_does(first):
     for seed in range(first, first + 60):
         network, solutions = mixed_network(seed)
@@ -56,6 +58,7 @@ def test_every_method_counts_as_brute_force_does(first):
             assert mddg.count(network, method=method, decomposition="mcs") == len(solutions), (seed, method)
 
 
+@pytest.mark.usefixtures("lowered_once")
 def test_symbols_costs_and_shared_expressions_change_no_count():
     for seed in range(150):
         network = random_network(random.Random(seed))
@@ -63,15 +66,17 @@ def test_symbols_costs_and_shared_expressions_change_no_count():
         assert [mddg.count(network, method=method) for method in COUNTERS] == [count] * 4, seed
 
 
-@pytest.mark.parametrize("method", ON_TREES)
-def test_counts_on_clique_trees_and_k_trees_are_those_of_variable_elimination(method):
+@pytest.mark.usefixtures("lowered_once")
+def test_counts_on_clique_trees_and_k_trees_are_those_of_variable_elimination():
     networks = [loose_cliques(seed, 1 + seed % 3) for seed in range(30)]
     networks += [generators.k_tree(variables=300, values=4, width=3, tightness=t, seed=t) for t in range(7)]
     counts = list(map(count_by_elimination, networks))
     assert min(counts) == 0 and max(counts) > 2**256
-    assert [mddg.count(network, method=method) for network in networks] == counts
+    for network, count in zip(networks, counts, strict=True):
+        assert [mddg.count(network, method=method) for method in ON_TREES] == [count] * 3
 
 
+@pytest.mark.usefixtures("lowered_once")
 @pytest.mark.parametrize("method", COUNTERS)
 def test_a_lower_bound_only_grows_and_never_exceeds_the_count(method):
     proved = 0
@@ -80,11 +85,13 @@ def test_a_lower_bound_only_grows_and_never_exceeds_the_count(method):
         bounds = [
             stopped_after(network, method, nodes)[0] for nodes in [*range(0, 120, 7), 200, 400, 800, 3000]
         ]
-        assert bounds == sorted(bounds) and bounds[-1] <= count_by_elimination(network)
-        proved += any(0 < bound < count_by_elimination(network) for bound in bounds)
+        count = count_by_elimination(network)
+        assert bounds == sorted(bounds) and bounds[-1] <= count
+        proved += any(0 < bound < count for bound in bounds)
     assert proved or method == "ktree"
 
 
+@pytest.mark.usefixtures("lowered_once")
 @pytest.mark.parametrize("method", ["btd", "ebtd", "search"])
 def test_no_stopping_place_gives_a_bound_above_the_count(method):
     for seed in range(25):
@@ -108,15 +115,15 @@ def test_ebtd_counts_nothing_beside_a_dead_end_and_btd_does():
     assert stopped_after(network, "btd", 200_000) == (0, False)
 
 
-@pytest.mark.parametrize("method", ON_TREES)
-def test_a_deep_chain_is_counted_without_recursion(method):
+@pytest.mark.usefixtures("lowered_once")
+def test_a_deep_chain_is_counted_without_recursion():
     network = mddg.Network()
     xs = [network.boolean(f"x{k}") for k in range(12_000)]
     network.add(~(a & b) for a, b in itertools.pairwise(xs))
     previous, fibonacci = 1, 1
     for _ in xs:
         previous, fibonacci = fibonacci, previous + fibonacci
-    assert mddg.count(network, method=method) == fibonacci
+    assert [mddg.count(network, method=method) for method in ON_TREES] == [fibonacci] * 3
 
 
 @pytest.mark.parametrize("method", COUNTERS)
@@ -195,7 +202,8 @@ def test_wrong_options_are_refused(options, message):
         mddg.count(mddg.Network(), **options)
 
 
-@pytest.mark.parametrize("method", ON_TREES)
+@pytest.mark.usefixtures("lowered_once")
 @pytest.mark.parametrize("name", ["xcsp2/aralia-das9207.xml.xz", "xcsp2/2-insertions-3-4.xml.xz"])
-def test_counts_of_public_instances_are_the_reference_values(name, method):
-    assert mddg.count(mddg.read(corpus_file(name)), method=method) == int(expected(name, "count"))
+def test_counts_of_public_instances_are_the_reference_values(name):
+    network, count = mddg.read(corpus_file(name)), int(expected(name, "count"))
+    assert [mddg.count(network, method=method) for method in ON_TREES] == [count] * 3

@@ -45,6 +45,7 @@ def test_a_tree_that_misses_a_constraint_is_refused_with_the_names_of_its_variab
         mddg.count(network, method="ebtd", decomposition=tmp_path / "own.td")
 
 
+@pytest.mark.usefixtures("lowered_once")
 @pytest.mark.parametrize("decompose", [treewidth_min_fill_in, treewidth_min_degree, networkx.junction_tree])
 def test_what_networkx_makes_of_the_constraint_graph_serves_every_method(decompose):
     for seed in range(25):

@@ -15,6 +15,7 @@ def solved(network, method, **options):
         return None
 
 
+@pytest.mark.usefixtures("lowered_once")
 def test_every_method_finds_one_of_the_solutions_of_brute_force_if_there_is_any():
     for seed in range(80):
         network, solutions = mixed_network(seed)
@@ -23,6 +24,7 @@ def test_every_method_finds_one_of_the_solutions_of_brute_force_if_there_is_any(
             assert tuple(found.values()) in solutions if solutions else found is None, (seed, method)
 
 
+@pytest.mark.usefixtures("lowered_once")
 def test_every_method_decides_networks_with_long_separators_at_the_threshold():
     """BDH merges only across separators of more than 5 variables."""
     shape = {
@@ -44,6 +46,7 @@ def test_every_method_decides_networks_with_long_separators_at_the_threshold():
     assert any(verdicts)
 
 
+@pytest.mark.usefixtures("lowered_once")
 def test_the_methods_agree_where_they_must_restart_and_backtrack():
     shape = {"variables": 70, "values": 10, "width": 12, "separator": 8, "cliques": 12, "removed": 15}
     verdicts = []
@@ -55,12 +58,13 @@ def test_the_methods_agree_where_they_must_restart_and_backtrack():
     assert 3 < sum(verdicts) < 21
 
 
-@pytest.mark.parametrize("method", SOLVERS)
-def test_a_deep_chain_is_solved_without_recursion(method):
+@pytest.mark.usefixtures("lowered_once")
+def test_a_deep_chain_is_solved_without_recursion():
     network = mddg.Network()
     xs = [network.variable(f"x{k}", ["red", "green", "blue"]) for k in range(10_000)]
     network.add(a != b for a, b in itertools.pairwise(xs))
-    assert all(a != b for a, b in itertools.pairwise(mddg.solve(network, method=method).values()))
+    for method in SOLVERS:
+        assert all(a != b for a, b in itertools.pairwise(mddg.solve(network, method=method).values())), method
 
 
 @pytest.mark.parametrize("method", SOLVERS)

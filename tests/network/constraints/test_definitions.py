@@ -2,10 +2,10 @@
 
 import itertools
 import math
-import os
 import random
 
 import pytest
+from long_runs import long
 from random_constraints import CASES, random_variables
 
 import mddg
@@ -15,7 +15,10 @@ from mddg.network.evaluation import evaluate, satisfies
 from mddg.network.expressions import apply, postorder
 from mddg.network.globals import Global
 
-SEEDS = range(int(os.environ.get("MDDG_SEEDS", "25")))
+
+@pytest.fixture(params=[range(15), long(range(15, 75))], ids=["first seeds", "more seeds"])
+def seeds(request):
+    return request.param
 
 
 def draw(kind, seed):
@@ -26,9 +29,9 @@ def draw(kind, seed):
 
 
 @pytest.mark.parametrize("kind", CASES)
-def test_a_constraint_holds_where_its_definition_does(kind):
+def test_a_constraint_holds_where_its_definition_does(kind, seeds):
     outcomes = set()
-    for seed in SEEDS:
+    for seed in seeds:
         _, constraint, definition, assignments = draw(kind, seed)
         for assignment in assignments:
             outcomes.add(expected := definition(assignment))
@@ -37,8 +40,8 @@ def test_a_constraint_holds_where_its_definition_does(kind):
 
 
 @pytest.mark.parametrize("kind", CASES)
-def test_a_constraint_compiles_to_the_solutions_of_its_definition(kind):
-    for seed in SEEDS:
+def test_a_constraint_compiles_to_the_solutions_of_its_definition(kind, seeds):
+    for seed in seeds:
         network, constraint, definition, assignments = draw(kind, seed)
         expected = [values for values in assignments if definition(values)]
         if seed % 3 == 0:
@@ -52,8 +55,8 @@ def test_a_constraint_compiles_to_the_solutions_of_its_definition(kind):
         assert sorted(tuple(solution.values()) for solution in diagram.solutions()) == sorted(expected), seed
 
 
-def check_decompositions(kind):
-    for seed in SEEDS:
+def check_decompositions(kind, seeds):
+    for seed in seeds:
         _, constraint, _, assignments = draw(kind, seed)
         for node in postorder(constraint):
             if isinstance(node, Global):
@@ -66,26 +69,26 @@ def check_decompositions(kind):
 @pytest.mark.parametrize(
     "kind", sorted(set(CASES) - {"occurrences", "n_values", "extremum", "element", "sum"})
 )
-def test_a_decomposition_is_defined_and_equivalent(kind):
-    check_decompositions(kind)
+def test_a_decomposition_is_defined_and_equivalent(kind, seeds):
+    check_decompositions(kind, seeds)
 
 
 @pytest.mark.parametrize("kind", ["lex", "not_all_equal", "different_lists", "cardinality", "cumulative"])
-def test_the_decompositions_for_large_domains_are_equivalent_too(kind, monkeypatch):
+def test_the_decompositions_for_large_domains_are_equivalent_too(kind, seeds, monkeypatch):
     monkeypatch.setattr(ordering, "_MAX_LEX_VALUES", 0)
     monkeypatch.setattr(comparison, "_MAX_VALUES", 0)
     monkeypatch.setattr(counting, "_MAX_VALUES", 0)
     monkeypatch.setattr(scheduling, "_MAX_WEIGHTS", -1)
     monkeypatch.setattr(scheduling, "_crowds", lambda *_: None)
-    check_decompositions(kind)
+    check_decompositions(kind, seeds)
 
 
 @pytest.mark.parametrize(
     "crowds", [lambda *_: None, lambda *args, real=scheduling._crowds: real(*args[:3], 99)]
 )
-def test_cumulative_is_equivalent_with_and_without_forbidden_sets(crowds, monkeypatch):
+def test_cumulative_is_equivalent_with_and_without_forbidden_sets(crowds, seeds, monkeypatch):
     monkeypatch.setattr(scheduling, "_crowds", crowds)
-    check_decompositions("cumulative")
+    check_decompositions("cumulative", seeds)
 
 
 def test_n_values_and_precedence_take_terms_with_very_many_values():
