@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 
 from mddg._native import compiler as native
 from mddg._native.diagram import Ticker
-from mddg.compiler.apply.circuits.recognition import circuit_of
 from mddg.compiler.dp.orders import given_order
 from mddg.compiler.dp.run import DpRun
-from mddg.compiler.engine import Part, Settings
+from mddg.compiler.engine import Part, Run, Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.lowering import lower
-from mddg.compiler.portfolio import choice, strategy
-from mddg.compiler.portfolio.scheduler import Portfolio
-from mddg.compiler.simplify import is_mostly_clauses, simplified
+from mddg.compiler.portfolio import choice
+from mddg.compiler.portfolio.scheduler import Portfolio, portfolio_of
+from mddg.compiler.portfolio.stages import compiled_in_stages, simplified_portfolio
+from mddg.compiler.simplify import is_mostly_clauses
 from mddg.compiler.topdown import plans
 from mddg.compiler.topdown.plans import Component, Plan
 from mddg.compiler.topdown.run import TopDownRun
@@ -36,9 +36,6 @@ from mddg.network.primitives import FlatNetwork
 Heuristic: TypeAlias = str | Iterable[str | Variable] | Callable[[Component], str]
 # None leaves the choice to `strategy.automatic`.
 Planner: TypeAlias = Callable[[Part], Plan] | None
-
-# For each item of a network.
-_WORK_BEFORE_SIMPLIFYING = 100
 
 HEURISTICS: dict[str, Planner] = {
     "auto": None,
@@ -74,11 +71,12 @@ def compile_network(
 ) -> Compiled:
     planner = planner_of(heuristic, network)
     is_named_rule = isinstance(heuristic, str) and heuristic in ("betweenness", "dom/wdeg")
-    if settings.engine == "dp" and (callable(heuristic) or is_named_rule):
+    if settings.engine in ("dp", "apply") and (callable(heuristic) or is_named_rule):
         raise InputError(
-            "the engine 'dp' follows a fixed order: its heuristic is 'decomposition' or a list of variables"
+            f"the engine {settings.engine!r} follows a fixed order: "
+            "its heuristic is 'decomposition' or a list of variables"
         )
-    if settings.engine == "auto" and not (planner is None and settings.cache and settings.remove_universal):
+    if settings.engine == "auto" and (planner or settings.has_ablation):
         settings = replace(settings, engine="top-down")
 
     def lowered_and_compiled(for_dp: bool) -> Compiled:
@@ -86,7 +84,7 @@ def compile_network(
         graph, engine = compile_flat(flat, _unseen(flat, variable_map), planner, settings, limits)
         return Compiled(graph, variable_map.covering(graph), engine)
 
-    if settings.engine != "top-down":
+    if settings.engine in ("auto", "dp"):
         with contextlib.suppress(choice.NeedsSearch):
             return lowered_and_compiled(for_dp=True)
         limits.job = None
@@ -121,37 +119,31 @@ def _unseen(flat: FlatNetwork, variable_map: VariableMap) -> NDArray[np.bool_]:
 def compile_flat(
     flat: FlatNetwork, unseen: NDArray[np.bool_], planner: Planner, settings: Settings, limits: Limits
 ) -> tuple[Graph, str]:
-    portfolio, circuit = portfolio_of(flat, settings, limits), None
-    if portfolio and not planner and is_mostly_clauses(flat):
-        # Simplifying takes time too, which a network that the search finds easy should not pay.
-        may_search = settings.engine != "dp" and not flat.for_dp
-        if may_search and choice.is_easy(portfolio, _WORK_BEFORE_SIMPLIFYING * flat.size):
-            return _conjoined(portfolio)
-        circuit = circuit_of(flat, unseen) if settings.engine == "auto" else None
-        if (simpler := simplified(flat, unseen | settings.only_count, limits.tick)) is not flat:
-            portfolio = portfolio_of(simpler, settings, limits)
-    if portfolio is None:
-        return false_graph(flat.value_start), "dp" if settings.engine == "dp" else "top-down"
-    part = portfolio.part
-    if settings.engine == "auto":
-        choice.compile_parts(portfolio, circuit)
-        return _conjoined(portfolio)
-    if settings.engine == "dp":
-        order = given_order(part, planner(part).order) if planner else choice.order_for(part, math.inf)
-        portfolio.add(DpRun(part, order)).advance()
-    elif planner:
-        portfolio.add(TopDownRun(part, planner(part)))
-        portfolio.advance()
+    portfolio = portfolio_of(flat, settings, limits)
+    if portfolio and not planner and settings.engine in ("auto", "top-down"):
+        portfolio = compiled_in_stages(portfolio, unseen)
     else:
-        strategy.automatic(portfolio)
-    portfolio.finish()
+        if portfolio and not planner and settings.engine == "dp" and is_mostly_clauses(flat):
+            portfolio = simplified_portfolio(portfolio, unseen)
+        if portfolio:
+            portfolio.add(_run_of(portfolio.part, unseen, planner and planner(portfolio.part)))
+            portfolio.advance()
+            portfolio.finish()
+    if portfolio is None:
+        return false_graph(flat.value_start), "top-down" if settings.engine == "auto" else settings.engine
     return _conjoined(portfolio)
 
 
-def portfolio_of(flat: FlatNetwork, settings: Settings, limits: Limits) -> Portfolio | None:
-    """None if propagation alone shows that there is no solution."""
-    portfolio = Portfolio(flat, settings, limits) if flat.sizes.all() else None
-    return portfolio if portfolio and portfolio.part.root.is_consistent else None
+def _run_of(part: Part, unseen: NDArray[np.bool_], plan: Plan | None) -> Run:
+    """In the engine that the settings name."""
+    if part.settings.engine == "dp":
+        return DpRun(part, given_order(part, plan.order) if plan else choice.order_for(part, math.inf))
+    if part.settings.engine == "apply":
+        from mddg.compiler.apply.bottom_up.run import ApplyRun, Wiring
+
+        return ApplyRun(Wiring(part, unseen), plan.order if plan else None)
+    assert plan
+    return TopDownRun(part, plan)
 
 
 def _conjoined(portfolio: Portfolio) -> tuple[Graph, str]:

@@ -17,7 +17,7 @@ from mddg._native import compiler as native
 from mddg._native.diagram import NodeStore, Ticker
 from mddg.network.primitives import FlatNetwork
 
-ENGINES = ("auto", "top-down", "dp")
+ENGINES = ("auto", "top-down", "dp", "apply")
 FOREVER = 1 << 62
 # After this much work, a thread checks whether the others have finished the run or used up its budget.
 SLICE = 500_000
@@ -32,6 +32,8 @@ class Settings:
     remove_universal: bool = True
     # Whether interchangeable values share a branch.
     interchangeable_values: bool = True
+    # Whether a search that learns clauses is tried, on a network of Boolean clauses.
+    learning: bool = True
     # The least work that a branch may cost before the satisfiability check looks at it; 0 checks every one.
     patience: int = 200_000
     # The work that the calling thread does alone, so that a short job starts no other.
@@ -39,6 +41,12 @@ class Settings:
     engine: str = "auto"
     # Whether the diagram is made only to be counted, and so need not have the same solutions.
     only_count: bool = False
+    # The steps of `simplify.rounds.STEPS` that are left out, for trials and experiments.
+    omitted: frozenset[str] = frozenset()
+
+    @property
+    def has_ablation(self) -> bool:
+        return not (self.cache and self.remove_universal)
 
 
 @dataclass(frozen=True)

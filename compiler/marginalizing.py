@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from mddg.compiler.dp.orders import given_order
-from mddg.compiler.driver import Heuristic, planner_of, portfolio_of
+from mddg.compiler.driver import Heuristic, planner_of
 from mddg.compiler.engine import Part, Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.lowering import lower
 from mddg.compiler.portfolio import choice
+from mddg.compiler.portfolio.scheduler import portfolio_of
 from mddg.compiler.topdown.plans import order_plan
 from mddg.compiler.topdown.structure import decomposition_plan
 from mddg.errors import LimitReached
@@ -31,9 +32,9 @@ def shown_first(
     given: list[str] = []
     if isinstance(heuristic, Iterable) and not isinstance(heuristic, str):
         given += (network[each.name if isinstance(each, Variable) else each].name for each in heuristic)
-    elif planner_of(heuristic, network) is None and settings.engine != "top-down":
-        may_choose = settings.cache and settings.remove_universal
-        if may_choose and (order := _order_for_dp(network, shown, settings, limits)):
+    elif planner_of(heuristic, network) is None and settings.engine in ("auto", "dp"):
+        order = None if settings.has_ablation else _order_for_dp(network, shown, settings, limits)
+        if order:
             return order, replace(settings, engine="dp")
     part = _part(network, shown, settings, limits, for_dp=False)
     return _completed(

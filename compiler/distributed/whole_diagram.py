@@ -1,7 +1,7 @@
-"""Dynamic programming in a job that has a cluster or a checkpoint.
+"""Dynamic programming or the engine "apply", in a job that has a cluster or a checkpoint.
 
-Its layers depend on one another, so it runs in this process. It also ends within minutes or not at all, since
-each step takes memory. So a checkpoint keeps its finished diagram, and a run that was stopped starts again.
+Their steps depend on one another, so they run in this process. They also end within minutes or not at all,
+since each step takes memory. So a checkpoint keeps the finished diagram, and a stopped run starts again.
 """
 
 from __future__ import annotations
@@ -25,19 +25,17 @@ from mddg.network.projection import shown_names
 _FORMAT = checksum(b"a whole diagram, as a .mddg file")
 
 
-def by_dp(request: Request, limits: Limits) -> Compiled | None:
+def in_this_process(request: Request, limits: Limits) -> Compiled | None:
     """None if the job is for the top-down search."""
     network, settings = request.network, request.settings
     names = request.shown_first or shown_names(network, request.project)
     heuristic = request.shown_first or request.heuristic
-    is_default = (
-        isinstance(heuristic, str) and heuristic == "auto" and settings.cache and settings.remove_universal
-    )
+    is_default = isinstance(heuristic, str) and heuristic == "auto" and not settings.has_ablation
     if settings.engine == "top-down" or (settings.engine == "auto" and not is_default):
         return None
 
     def compile_now() -> Compiled | None:
-        if settings.engine == "dp":
+        if settings.engine != "auto":
             return compile_network(network, names, heuristic, settings, limits)
         return compile_if_suits_dp(network, names, settings, limits)
 
@@ -66,7 +64,11 @@ def _kept_in(
         graph, theirs = storage.parse(stored.contents, str(folder.path / name))
         # The model's attributes and labels may have changed, and have no bearing on the graph.
         ours = lower(request.network, names, limits.tick, for_dp=True)[1]
-        return Compiled(graph, replace(ours, objective=theirs.objective, weights=theirs.weights), "dp")
+        return Compiled(
+            graph,
+            replace(ours, objective=theirs.objective, weights=theirs.weights),
+            "apply" if request.settings.engine == "apply" else "dp",
+        )
     if name in folder.names and folder.set_aside(name):
         message = (
             f"{folder.path}: the stored diagram is damaged: it is set aside as damaged-*, and compiled again"

@@ -8,18 +8,17 @@ take turns, and the forecast of dynamic programming decides which gets most of t
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mddg.compiler.apply.circuits.recognition import Circuit
-from mddg.compiler.apply.circuits.run import CircuitRun
 from mddg.compiler.dp.orders import Order, best_order
 from mddg.compiler.dp.run import DpRun
-from mddg.compiler.engine import Part
+from mddg.compiler.engine import FOREVER, Part
 from mddg.compiler.portfolio import strategy
 from mddg.compiler.portfolio.enumerating import with_enumeration
 from mddg.compiler.portfolio.scheduler import Portfolio
@@ -27,7 +26,10 @@ from mddg.compiler.topdown.structure import Structure
 from mddg.errors import MemoryLimitReached
 from mddg.network.primitives import Indices
 
-Rival: TypeAlias = DpRun | CircuitRun
+if TYPE_CHECKING:
+    from mddg.compiler.apply.bottom_up.run import ApplyRun
+
+Rival: TypeAlias = "DpRun | ApplyRun"
 
 # Independent parts that are estimated below this much work are compiled together.
 _SMALL = 3_000_000
@@ -61,49 +63,77 @@ _WITH_LONG_CONSTRAINTS = _Odds(
 _WITH_NUMBERS = _Odds(3_000_000, outright=0, reach=2.0**38, horizon=40, share=1 / 16, is_thorough=True)
 _OTHERWISE = _Odds(3_000_000, outright=0, reach=2.0**36, horizon=8, share=1 / 24, is_thorough=False)
 _LONG_SCOPE, _LONG_DOMAIN = 5, 256
-# A circuit whose estimate is not near is built gate by gate instead, beside the search and for as long.
+# A circuit is built gate by gate, at first alone and then beside the search.
 _FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1, is_thorough=False)
+_HEAD_START = 10_000_000
 
 
 class NeedsSearch(Exception):
     """A part that was lowered for dynamic programming is beyond it, and must be lowered for the search."""
 
 
-def compile_parts(portfolio: Portfolio, circuit: Circuit | None) -> None:
-    """Leaves a finished run for each part in `portfolio.finished`. `circuit` is the whole network, as one."""
-    whole = portfolio.part
-    odds = _odds_on(whole)
-    search = strategy.turns(portfolio, odds.first_turn)
-    is_doubtful = odds is not _WITH_LONG_CONSTRAINTS
-    # Estimating takes time too, which a network that the search finds easy should not pay.
-    if is_doubtful and _wins(portfolio, search, odds.first_turn + _WORK_BEFORE_ESTIMATING * whole.flat.size):
-        return portfolio.finish()
-    order = order_for(whole, odds.reach, odds.is_thorough)
-    if circuit and order.work > _NEAR:
-        return _race(portfolio, CircuitRun(whole, circuit), search, _FOR_A_CIRCUIT)
-    groups = _groups(whole, order)
-    if len(groups) == 1:
-        return _compile(portfolio, order, _unless_for_dp(whole, search))
-    # Taking the parts one by one throws away what the search has done.
-    if is_doubtful and _wins(portfolio, search, 3 * portfolio.work):
-        return portfolio.finish()
-    # Small parts go first, as they are the cheapest way to find that there is no solution.
-    for variables in groups:
-        portfolio.turn_to(variables, is_last=variables is groups[-1])
-        search = strategy.turns(portfolio, _odds_on(portfolio.part).first_turn)
-        _compile(portfolio, order.within(variables), _unless_for_dp(portfolio.part, search))
-        if not portfolio.finished[-1].root:
-            break
-    return None
+class Race:
+    """The engines on a whole network. Each step keeps what the earlier ones have done.
 
+    One that wins leaves a finished run for each independent part in `portfolio.finished`.
+    """
 
-def is_easy(portfolio: Portfolio, work: int) -> bool:
-    """Whether the search finishes with about this much work. If not, what it did is thrown away."""
-    if _wins(portfolio, strategy.turns(portfolio, work), work):
-        portfolio.finish()
-    else:
-        portfolio.turn_to(portfolio.part.variables, is_last=True)
-    return bool(portfolio.finished)
+    def __init__(self, portfolio: Portfolio, first_turn: int = FOREVER) -> None:
+        self.portfolio, self._whole = portfolio, portfolio.part
+        self._odds = _odds_on(self._whole)
+        search = strategy.turns(portfolio, min(first_turn, self._odds.first_turn))
+        self._search = _unless_for_dp(self._whole, search)
+
+    def is_won_within(self, work: float) -> bool:
+        """Whether the search finishes by the time that it has done this much work in all."""
+        portfolio = self.portfolio
+        while self._search and not (portfolio.winner or portfolio.finished) and portfolio.work < work:
+            next(self._search, None)
+        if portfolio.winner:
+            portfolio.finish()
+        return bool(portfolio.finished)
+
+    def is_won_soon(self) -> bool:
+        """Estimating takes time too, which a network that the search finds easy should not pay."""
+        work = self._odds.first_turn + _WORK_BEFORE_ESTIMATING * self._whole.flat.size
+        return self._odds is not _WITH_LONG_CONSTRAINTS and self.is_won_within(work)
+
+    def is_won_by(self, circuit: ApplyRun) -> bool:
+        """Gives a circuit its head start."""
+        if self.portfolio.add(circuit).advance(_HEAD_START):
+            self.portfolio.finish()
+        else:
+            self.portfolio.runs.remove(circuit)
+        return bool(self.portfolio.finished)
+
+    @functools.cached_property
+    def _order(self) -> Order:
+        return order_for(self._whole, self._odds.reach, self._odds.is_thorough)
+
+    @property
+    def is_near_for_dp(self) -> bool:
+        return self._order.work <= _NEAR
+
+    def finish(self, circuit: ApplyRun | None = None) -> None:
+        portfolio = self.portfolio
+        if portfolio.finished or self.is_won_soon():
+            return None
+        if circuit and not self.is_near_for_dp:
+            return _race(portfolio, circuit, self._search, _FOR_A_CIRCUIT)
+        groups = _groups(self._whole, self._order)
+        if len(groups) == 1:
+            return _compile(portfolio, self._order, self._search)
+        # Taking the parts one by one throws away what the search has done.
+        if self._odds is not _WITH_LONG_CONSTRAINTS and self.is_won_within(3 * portfolio.work):
+            return None
+        # Small parts go first, as they are the cheapest way to find that there is no solution.
+        for variables in groups:
+            portfolio.turn_to(variables, is_last=variables is groups[-1])
+            search = strategy.turns(portfolio, _odds_on(portfolio.part).first_turn)
+            _compile(portfolio, self._order.within(variables), _unless_for_dp(portfolio.part, search))
+            if not portfolio.finished[-1].root:
+                break
+        return None
 
 
 def suits_dp(part: Part) -> bool:
@@ -129,13 +159,6 @@ def order_for(part: Part, reach: float = _WITH_LONG_CONSTRAINTS.reach, is_thorou
         return structure[0].narrow_order(work) if is_thorough or not work else None
 
     return best_order(part, decompose, reach)
-
-
-def _wins(portfolio: Portfolio, search: Iterator[None], work: float) -> bool:
-    """Whether the search finishes by the time that it has done this much work."""
-    while not portfolio.winner and portfolio.work < work:
-        next(search, None)
-    return portfolio.winner is not None
 
 
 def _odds_on(part: Part) -> _Odds:

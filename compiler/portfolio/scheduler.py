@@ -151,6 +151,12 @@ class Portfolio:
         return max(bounds) if self._is_last_part else 0
 
 
+def portfolio_of(flat: FlatNetwork, settings: Settings, limits: Limits) -> Portfolio | None:
+    """None if propagation alone shows that there is no solution."""
+    portfolio = Portfolio(flat, settings, limits) if flat.sizes.all() else None
+    return portfolio if portfolio and portfolio.part.root.is_consistent else None
+
+
 def _next_of(waiting: collections.deque[Task]) -> Task | None:
     with contextlib.suppress(IndexError):
         return waiting.popleft()

@@ -3,7 +3,8 @@
 No plan wins everywhere. A decomposition bounds the search on a sparse network, dom/wdeg prunes best on a
 dense one with few solutions, and betweenness follows a structure that only appears during the search. So a
 cheap decomposition starts alone; if it does not finish soon, rivals and better decompositions join in, in
-rounds of growing length. Everything is counted in work and not in time, so the outcome is repeatable.
+rounds of growing length. On Boolean clauses with many conflicts, the one rival learns clauses.
+Everything is counted in work and not in time, so the outcome is repeatable.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from mddg._native.compiler import Rule
+from mddg._native.compiler import Rule, is_boolean
 from mddg.compiler.engine import FOREVER, Run
 from mddg.compiler.portfolio.scheduler import Portfolio
 from mddg.compiler.topdown.plans import Plan, unranked_plan
@@ -32,6 +33,10 @@ _WORTHWHILE = 0.7
 _HOPELESS = 50
 # Where dynamic decomposition gains this many bits on average, a plan that uses it more eagerly joins in.
 _EAGER_GAIN = 2
+# With this many conflicts for each unit of work, or with a projection, learning clauses pays for itself.
+_CONFLICT_RATE = 1e-4
+# FlowCutter gets one try, in this round. It is seldom the best, but then by far.
+_ROUND_FOR_FLOWCUTTER = 1
 
 
 class _Entry:
@@ -56,17 +61,26 @@ class _Rounds:
     The `favourite` is the run that follows `tree`, the best decomposition so far. It is usually the leader.
     """
 
-    def __init__(self, portfolio: Portfolio) -> None:
-        self.portfolio = portfolio
+    def __init__(self, portfolio: Portfolio, may_learn: bool) -> None:
+        self.portfolio, self.may_learn = portfolio, may_learn and portfolio.part.settings.learning
         self.structure = Structure(portfolio.part)
         self.tree = self.structure.decompose()
         self.entries: list[_Entry] = []
         self.spent = 0
+        self.learner: _Entry | None = None
         self.favourite = self.enter(self.structure.plan(self.tree, Rule.DYNAMIC_RANK))
 
     def enter(self, plan: Plan) -> _Entry:
         self.entries.append(_Entry(self.portfolio.add(TopDownRun(self.portfolio.part, plan))))
         return self.entries[-1]
+
+    def enter_rivals(self, conflict_rate: float) -> None:
+        suits_learning = self.structure.is_projected or conflict_rate >= _CONFLICT_RATE
+        if self.may_learn and suits_learning and is_boolean(self.portfolio.part.root):
+            self.learner = self.enter(self.structure.learning_plan(self.tree))
+        else:
+            for rule in (Rule.DOM_WDEG, Rule.BETWEENNESS):
+                self.enter(unranked_plan(rule, self.portfolio.part))
 
     def is_running(self, entry: _Entry) -> bool:
         """The portfolio abandons runs when memory is short."""
@@ -74,15 +88,19 @@ class _Rounds:
 
     def improve_tree(self, seed: int, work: int) -> None:
         # A tree of one cluster cannot be improved, and a graph that is far too wide gets only two tries.
-        if len(self.tree) == 1 or (seed >= 2 and self.tree.cost >= 2 * _HOPELESS):
+        if not self.portfolio.runs or len(self.tree) == 1 or (seed >= 2 and self.tree.cost >= 2 * _HOPELESS):
             return
         found: list[TreeDecomposition] = []
         effort = min(work / WORK_PER_EFFORT, MOST_EFFORT)
-        if self.portfolio.advance(
-            0, [lambda: found.append(self.structure.decompose("portfolio", seed, effort))]
-        ):
+
+        def search() -> None:
+            found.append(self.structure.decompose("portfolio", seed, effort))
+            if seed == _ROUND_FOR_FLOWCUTTER and self.structure.suits_flowcutter:
+                found.append(self.structure.decompose("flowcutter", effort=effort))
+
+        if self.portfolio.advance(0, [search]):
             return
-        tree = found[0]
+        tree = min(found, key=lambda each: each.cost)
         if tree.cost > self.tree.cost - _WORTHWHILE:
             return
         for entry in filter(self.is_running, self.entries):
@@ -99,11 +117,12 @@ class _Rounds:
             self.enter(self.structure.plan(self.tree, Rule.EAGER_DYNAMIC_RANK))
 
     def choose_leader(self) -> _Entry:
-        """The favourite speeds up as its cache fills, so it leads unless another is clearly ahead."""
+        """The favourite or the learner speeds up as its cache fills, so it leads unless one is far ahead."""
+        usual = self.learner or self.favourite
         first = min(self.entries, key=lambda entry: max(entry.forecasts))
-        to_beat = min(_HORIZON * self.spent, min(self.favourite.forecasts) / 2)
+        to_beat = min(_HORIZON * self.spent, min(usual.forecasts) / 2)
         is_ahead = max(first.forecasts) < to_beat
-        return first if is_ahead or not self.is_running(self.favourite) else self.favourite
+        return first if is_ahead or not self.is_running(usual) else usual
 
     def is_contender(self, entry: _Entry, leader: _Entry) -> bool:
         """Whether a run that is not the leader may yet win, and so deserves more than a token share."""
@@ -134,12 +153,12 @@ class _Rounds:
             entry.forecast()
 
 
-def turns(portfolio: Portfolio, first_turn: int = FOREVER) -> Iterator[None]:
+def turns(portfolio: Portfolio, first_turn: int = FOREVER, may_learn: bool = True) -> Iterator[None]:
     """Searches until the portfolio has a winner, and pauses now and then for another engine's turn.
 
     It pauses after each round, and within the first whenever it has doubled its work, from `first_turn` on.
     """
-    rounds = _Rounds(portfolio)
+    rounds = _Rounds(portfolio, may_learn)
     budget = _FIRST_ROUND + 50 * rounds.structure.size
     first = rounds.favourite.run
     while (turn := max(first_turn, first.work)) < budget - first.work and rounds.is_running(rounds.favourite):
@@ -148,6 +167,7 @@ def turns(portfolio: Portfolio, first_turn: int = FOREVER) -> Iterator[None]:
             return
         yield
     rounds.play(0, budget - first.work)
+    conflict_rate = first.conflict_rate
     for number in itertools.count():
         yield
         if not portfolio.winner:
@@ -155,16 +175,15 @@ def turns(portfolio: Portfolio, first_turn: int = FOREVER) -> Iterator[None]:
         if portfolio.winner:
             return
         if number == 0:
-            for rule in (Rule.DOM_WDEG, Rule.BETWEENNESS):
-                rounds.enter(unranked_plan(rule, portfolio.part))
+            rounds.enter_rivals(conflict_rate)
         rounds.try_eager_decomposition()
         budget = int(budget * _GROWTH)
         rounds.play(number, budget)
 
 
 def automatic(portfolio: Portfolio) -> Run:
-    """The run that finished."""
-    for _ in turns(portfolio):
+    """The run that finished, under a plan that a search can also follow from below a cube."""
+    for _ in turns(portfolio, may_learn=False):
         pass
     assert portfolio.winner
     return portfolio.winner

@@ -17,7 +17,7 @@ class _Worker:
         self._ticker = Ticker(part.tick)
         self._search = native.Search(compilation, self._ticker, number, part.settings.patience)
         self._running = threading.Lock()
-        self.work = self.cache_hits = self.bytes = 0
+        self.work = self.conflicts = self.cache_hits = self.bytes = 0
         self.share_done = self.decomposition_gain = 0.0
 
     def advance(self, budget: int) -> bool:
@@ -26,6 +26,7 @@ class _Worker:
             is_finished = search.advance(budget)
             self.work, self.cache_hits, self.bytes = self._ticker.work, search.cache_hits(), search.bytes()
             self.share_done, self.decomposition_gain = search.share_done(), search.decomposition_gain()
+            self.conflicts = search.conflicts()
         return is_finished
 
     def lower_bound(self) -> int:
@@ -102,6 +103,11 @@ class TopDownRun:
     def decomposition_gain(self) -> float:
         """The bits of cost that dynamic decomposition has saved on a component, on average."""
         return self._workers[0].decomposition_gain
+
+    @property
+    def conflict_rate(self) -> float:
+        """For each unit of work."""
+        return sum(worker.conflicts for worker in self._all_workers()) / (1 + self.work)
 
     def lower_bound(self) -> int:
         return max(worker.lower_bound() for worker in self._all_workers())

@@ -45,8 +45,8 @@ def compile(
 ) -> Diagram:
     """The diagram of all the solutions of `network`, or of their restrictions to the names in `project`.
 
-    `engine` is "top-down", "dp" for dynamic programming, or "auto", which chooses for each independent part
-    and is "top-down" once a heuristic is given.
+    `engine` is "top-down", "dp" for dynamic programming, "apply", which conjoins diagrams from the bottom up,
+    or "auto", which chooses for each independent part and is "top-down" once a heuristic is given.
 
     `heuristic` is "auto", "betweenness", "dom/wdeg", "decomposition", a list of variables to branch on in
     that order, or a function from a `Component` to the name of one of its variables. `threads` defaults to
@@ -73,10 +73,10 @@ def compile(
         if executor is None and checkpoint is None:
             return compile_whole(network, order or shown, order or heuristic, settings, limits)
         from mddg.compiler.distributed.driver import Request, compile_in_parts
-        from mddg.compiler.distributed.whole_diagram import by_dp
+        from mddg.compiler.distributed.whole_diagram import in_this_process
 
         request = Request(network, shown, heuristic, settings, executor, checkpoint, order)
-        if compiled := by_dp(request, limits):
+        if compiled := in_this_process(request, limits):
             return compiled_by(compiled.engine, Diagram(compiled.graph, compiled.variable_map))
         return Diagram(*compile_in_parts(request, limits))
 
@@ -115,8 +115,8 @@ def settings_of(engine: str, threads: int | None, cache: bool, remove_universal:
     if not isinstance(engine, str) or engine not in ENGINES:
         hint = suggestion(engine, ENGINES) or f"; the choices are {', '.join(ENGINES)}"
         raise InputError(f"unknown engine {engine!r}{hint}")
-    if engine == "dp" and not (cache and remove_universal):
-        raise InputError("an ablation goes with the engine 'top-down', not with 'dp'")
+    if engine in ("dp", "apply") and not (cache and remove_universal):
+        raise InputError(f"an ablation goes with the engine 'top-down', not with {engine!r}")
     if threads is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         threads = min(cores, 8)

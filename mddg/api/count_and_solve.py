@@ -77,11 +77,11 @@ def count(
         return 0
     if is_in_parts:
         from mddg.compiler.distributed.driver import Request, count_in_parts
-        from mddg.compiler.distributed.whole_diagram import by_dp
+        from mddg.compiler.distributed.whole_diagram import in_this_process
 
         with limits:
             request = Request(network, shown, heuristic, settings, executor, checkpoint)
-            if compiled := by_dp(request, limits):
+            if compiled := in_this_process(request, limits):
                 return multiplier * Diagram(compiled.graph, compiled.variable_map).count()
             return multiplier * count_in_parts(request, limits)
     bound = 0

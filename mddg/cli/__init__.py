@@ -8,8 +8,6 @@ little longer than importing NumPy.
 from __future__ import annotations
 
 import argparse
-import atexit
-import gc
 import io
 import os
 import sys
@@ -69,9 +67,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, and return its exit status."""
     # Nothing here multiplies matrices, and starting a pool of threads is a good part of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if arguments is None:
-        # The process ends with the command, and need not look for cycles among all that it is about to drop.
-        atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -56,7 +56,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
         "--cluster", metavar="ADDRESS", help="use the workers of this Dask scheduler; `local` starts some"
     )
     group.add_argument("--checkpoint", metavar="DIR", help="keep finished parts in DIR, and resume from them")
-    group.add_argument("--engine", default="auto", metavar="E", help="auto (default), top-down or dp")
+    group.add_argument("--engine", default="auto", metavar="E", help="auto (default), top-down, dp or apply")
     branching = group.add_mutually_exclusive_group()
     branching.add_argument(
         "--heuristic",

@@ -8,6 +8,7 @@ import agreement
 import pytest
 from agreement import verify, verify_by_cp_sat, verify_few_were_dropped
 from compiler_trials import ALL_HEURISTICS, THRESHOLDS, Trial, random_trial, shrunk
+from long_runs import seeds
 from operation_trials import verify_operations
 from random_networks import KINDS
 
@@ -53,17 +54,17 @@ def test_operations_on_diagrams_agree_with_enumeration(seed):
     verify_operations(random_trial("small", seed))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(15, 30))
 def test_narrow_mid_sized_networks_agree_with_bucket_elimination(seed):
     verify(random_trial("narrow", seed, heuristic=["auto", "decomposition", "betweenness"][seed % 3]))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(8, 16))
 def test_tangled_mid_sized_networks_agree_with_d4(seed):
     verify(random_trial("tangled", seed))
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", seeds(25, 50))
 def test_long_domains_with_gaps_and_interchangeable_values_agree_with_bucket_elimination(seed):
     verify(random_trial("wide", seed, cache=True))
 

@@ -10,6 +10,7 @@ from random_networks import random_network
 
 import mddg
 from mddg.api.diagram import engine_of
+from mddg.compiler import driver
 from mddg.compiler.enumeration.run import best_enumeration, is_enumerable
 from mddg.compiler.portfolio import choice, enumerating
 
@@ -28,17 +29,18 @@ def costas(order):
 @pytest.fixture
 def always(monkeypatch):
     """Enumerates whatever can be, and gives the estimate of each run."""
-    estimates, compile_parts = [], choice.compile_parts
+    estimates, in_stages = [], driver.compiled_in_stages
 
     def enumerate_whole(portfolio, *others):
         if not is_enumerable(portfolio.part):
-            return compile_parts(portfolio, *others)
+            return in_stages(portfolio, *others)
         run = portfolio.add(best_enumeration(portfolio.part))
         run.advance()
         estimates.append(run.estimate)
-        return portfolio.finish()
+        portfolio.finish()
+        return portfolio
 
-    monkeypatch.setattr(choice, "compile_parts", enumerate_whole)
+    monkeypatch.setattr(driver, "compiled_in_stages", enumerate_whole)
     monkeypatch.setattr("mddg.compiler.enumeration.run._WORK_OF_SAMPLING", 100)
     return estimates
 

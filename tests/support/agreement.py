@@ -50,7 +50,7 @@ def verify_few_were_dropped():
 
 
 def verify(trial, *, thorough=False, time_limit=None):
-    """In both engines. If `thorough`, also by a method that builds no diagram, and by a format or CP-SAT."""
+    """In each engine. If `thorough`, also by a method that builds no diagram, and by a format or CP-SAT."""
     network, model = trial.build()
     diagram = trial.compile(network, time_limit)
     diagram.check()
@@ -78,11 +78,14 @@ def verify(trial, *, thorough=False, time_limit=None):
 def _verify_by_dp(trial, network, model, verified):
     """A mid-sized network, unless it has too many states, is held to the diagram that the references pass."""
     if not model:
-        diagram = trial.by_dp().compile(network)
-        return _verify_small(trial, network, model, diagram)
+        for engine in "dp", "apply":
+            diagram = trial.by_engine(engine).compile(network)
+            diagram.check()
+            _verify_small(trial, network, model, diagram)
+        return None
     with _unless_too_wide("dynamic programming"):
         try:
-            diagram = trial.by_dp().compile(network, memory_limit="12M")
+            diagram = trial.by_engine("dp").compile(network, memory_limit="12M")
         except mddg.LimitReached:
             raise TooWide from None
         diagram.check()

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import functools
 import itertools
-import math
 import random
 from dataclasses import dataclass
 from unittest import mock
@@ -19,6 +18,7 @@ from mddg.compiler.engine import Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.portfolio import choice
 from mddg.compiler.portfolio.scheduler import Portfolio
+from mddg.compiler.simplify.rounds import STEPS
 from mddg.network.network import statement
 
 ALL_HEURISTICS = [*HEURISTICS, "an order", "a function"]
@@ -101,6 +101,7 @@ class Trial:
     is_hurried: bool = False
     # Whether the Boolean clauses are simplified, however few and easy they are, or else never.
     is_simplified: bool = False
+    omitted: tuple[str, ...] = ()  # of the simplifier's steps, and "learning"
     # Even a small graph is factored on all threads, and has its values grouped.
     as_if_large: bool = False
     thresholds: tuple[tuple[str, int], ...] = ()
@@ -111,15 +112,15 @@ class Trial:
         ]
         return f"Trial({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
-    def by_dp(self):
-        """The same trial in the other engine. Only on a small network can that follow any order."""
+    def by_engine(self, engine):
+        """The same trial in another engine. Only on a small network can that follow any order."""
         keeps_order = self.family == "small" and self.heuristic in ("an order", "decomposition")
         options = {
             "heuristic": self.heuristic if keeps_order else "auto",
             "cache": True,
             "remove_universal": True,
         }
-        return dataclasses.replace(self, engine="dp", **options)
+        return dataclasses.replace(self, engine=engine, **options)
 
     def rng(self, purpose):
         return random.Random(f"{self.seed} {self.kind} {purpose}")
@@ -141,6 +142,8 @@ class Trial:
             interchangeable_values=self.interchangeable_values,
             patience=self.patience,
             solo=0,
+            omitted=frozenset(self.omitted),
+            learning="learning" not in self.omitted,
         )
         with contextlib.ExitStack() as stack:
             stack.enter_context(mock.patch("mddg.api.compile.Settings", eager))
@@ -151,7 +154,11 @@ class Trial:
                     mock.patch("mddg.diagram.store._GROUPING", GroupingThresholds(0, 1 << 40, 1))
                 )
             if self.is_hurried:
-                stack.enter_context(mock.patch("mddg.compiler.portfolio.strategy._FIRST_ROUND", 1000))
+                stack.enter_context(
+                    mock.patch.multiple(
+                        "mddg.compiler.portfolio.strategy", _FIRST_ROUND=1000, _CONFLICT_RATE=0
+                    )
+                )
                 stack.enter_context(mock.patch.multiple("mddg.compiler.portfolio.choice", **_HURRIED_CHOICE))
                 stack.enter_context(mock.patch.object(Limits, "tick", _evicting_tick()))
             for name, value in self.thresholds:
@@ -186,8 +193,15 @@ class Trial:
 @contextlib.contextmanager
 def simplifying(is_on=True):
     with (
-        mock.patch("mddg.compiler.driver._WORK_BEFORE_SIMPLIFYING", 0),
-        mock.patch.multiple("mddg.compiler.simplify", _LEAST_SHARE=-1 if is_on else 1, _LEAST_GAIN=-math.inf),
+        mock.patch.multiple(
+            "mddg.compiler.portfolio.stages", _LEAST_WORK=0, _WORK_PER_ITEM=0, _STAGES=[(0, 10**6)]
+        ),
+        mock.patch.multiple(choice.Race, is_won_soon=lambda _: False, is_near_for_dp=False)
+        if is_on
+        else contextlib.nullcontext(),
+        mock.patch("mddg.compiler.simplify._LEAST_SHARE", -1 if is_on else 1),
+        mock.patch.multiple("mddg.compiler.simplify.rounds", _LEAST_GAIN=-1, _LEAST_GAIN_BY_SEARCH=-1),
+        mock.patch("mddg.compiler.simplify.groups._MOST_LEFT", 100),
     ):
         yield
 
@@ -246,11 +260,12 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
     if family == "narrow" and rng.random() < 0.4:
         options["heuristic"] = rng.choice(ALL_HEURISTICS)
     options["is_simplified"] = rng.random() < 0.7
+    options["omitted"] = tuple(step for step in (*STEPS, "learning") if rng.random() < share / 2)
     return Trial(family, seed, kind, **options | fixed)
 
 
 def _simpler(trial):
-    for name in "kept", "thresholds":
+    for name in "kept", "thresholds", "omitted":
         items = getattr(trial, name)
         step = len(items)
         while step:

@@ -23,7 +23,7 @@ def verify_operations(trial):
     rng, (network, _) = trial.rng("operations"), trial.build()
     other = _overlapping(rng, network)
     second = random_trial("small", trial.seed, trial.kind, "second", is_projected=False, threads=1)
-    trials = [trial, second.by_dp()] if trial.seed % 2 else [trial.by_dp(), second]
+    trials = [trial, second.by_engine("dp")] if trial.seed % 2 else [trial.by_engine("dp"), second]
     diagram, solutions = trials[0].compile(network), brute_force.solutions(network)
     if rng.random() < 0.3:
         name = rng.choice(list(network.variables))

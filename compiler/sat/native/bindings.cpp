@@ -14,6 +14,7 @@ void bind_sat(nb::module_ module) {
     model.relation_states().states.share();
     model.relation_states().steps.share();
   });
+  module.def("is_boolean", &is_boolean);
   nb::class_<AssumptionSolver>(module, "AssumptionSolver")
       .def(
           "__init__",

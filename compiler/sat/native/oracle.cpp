@@ -20,6 +20,7 @@ uint64_t luby(uint64_t k) {
 Oracle::Oracle(const Solver& root, Ticker& ticker)
     : solver_(root, ticker),
       analysis_(solver_),
+      is_boolean_(is_boolean(root)),
       phase_(root.domains().variable_count()),
       activity_(phase_.size()),
       is_ranked_(phase_.size()) {}
@@ -30,6 +31,7 @@ std::optional<int64_t> Oracle::longest_prefix(std::span<const Assignment> decisi
       std::ranges::all_of(decisions, [&](auto d) { return solution_[d.var] == d.value; })) {
     return decisions.size();
   }
+  if (is_boolean_) return ask_boolean(decisions, budget);
   const Domains& domains = solver_.domains();
   const uint64_t start = solver_.ticker().work();
   size_t prefix = decisions.size();
@@ -58,6 +60,27 @@ std::optional<int64_t> Oracle::longest_prefix(std::span<const Assignment> decisi
     if (!solver_.decide(next.var, next.value) && !resolve_conflicts()) solver_.settle_root(false);
   }
   return kNoSolution;
+}
+
+std::optional<int64_t> Oracle::ask_boolean(std::span<const Assignment> decisions, uint64_t budget) {
+  const Domains& root = solver_.domains();
+  if (!boolean_) boolean_.emplace(boolean_solver(solver_, solver_.ticker()));
+  const uint64_t start = solver_.ticker().work(), deadline = start + std::min(budget, UINT64_MAX - start);
+  Key prefix;
+  for (const auto& [x, a] : decisions) {
+    if (!root.contains(x, a)) break;
+    prefix.push_back(literal_of(root, x, a));
+  }
+  std::optional<bool> answer;
+  while ((answer = boolean_->solve(prefix, deadline)) == false) {
+    if (boolean_->is_refuted()) return kNoSolution;
+    prefix.resize(boolean_->level());
+  }
+  if (!answer) return std::nullopt;
+  solution_.clear();
+  for (Var x{}; x < root.variable_count(); ++x) solution_.push_back(value_in(*boolean_, root, x));
+  solver_.ticker().spend(solution_.size() / 4);
+  return prefix.size();
 }
 
 bool Oracle::resolve_conflicts() {

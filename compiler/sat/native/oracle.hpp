@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "compiler/sat/native/boolean_networks.hpp"
 #include "compiler/sat/native/learning.hpp"
 
 namespace mddg::compiler {
@@ -22,9 +23,12 @@ class Oracle {
   std::optional<int64_t> longest_prefix(std::span<const Assignment> decisions, uint64_t budget);
   // The solution behind the last answer.
   std::span<const Val> solution() const { return solution_; }
-  size_t bytes() { return solver_.domains().bytes() + solver_.clauses().list().bytes(); }
+  size_t bytes() {
+    return solver_.domains().bytes() + solver_.clauses().list().bytes() + (boolean_ ? boolean_->bytes() : 0);
+  }
 
  private:
+  std::optional<int64_t> ask_boolean(std::span<const Assignment> decisions, uint64_t budget);
   bool resolve_conflicts();
   void bump_activities();
   Var choose_variable();
@@ -34,6 +38,8 @@ class Oracle {
 
   Solver solver_;
   ConflictAnalysis analysis_;
+  const bool is_boolean_;
+  std::optional<Cdcl> boolean_;  // which then does all the work
   std::vector<Val> solution_, phase_;
 
   // A variable's activity decays as `increment_` grows. Only the variables of recent

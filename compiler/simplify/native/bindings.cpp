@@ -1,15 +1,24 @@
 #include "mddg/native/bindings.hpp"
 
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
 
 #include "compiler/simplify/native/elimination.hpp"
+#include "compiler/simplify/native/equivalences.hpp"
 #include "compiler/simplify/native/probing.hpp"
 #include "compiler/simplify/native/subsumption.hpp"
+#include "compiler/simplify/native/support.hpp"
 
 namespace mddg {
 namespace {
 
+using namespace compiler;
 using namespace compiler::simplify;
+
+std::span<const bool> flags(const Cnf& cnf, const ArrayIn<bool>& array) {
+  require(array.size() == cnf.variables(), "each variable has a flag");
+  return view(array);
+}
 
 void add_clauses(Cnf& cnf, std::span<const int32_t> start, std::span<const int32_t> literals) {
   require(
@@ -48,11 +57,22 @@ void bind_simplify(nb::module_ module) {
       .def("subsume_from", &subsume_from, Unlocked())
       .def("probe", &probe, Unlocked())
       .def("vivify", &vivify, Unlocked())
+      .def("sweep", &sweep, Unlocked())
+      .def("defined_by",
+           [](Cnf& cnf, const ArrayIn<bool>& given, uint64_t deadline) {
+             return without_gil([&] { return defined_by(cnf, flags(cnf, given), deadline); });
+           })
+      .def("outside_support",
+           [](Cnf& cnf, const ArrayIn<bool>& given, const ArrayIn<bool>& may_go, uint64_t deadline) {
+             return without_gil(
+                 [&] { return outside_support(cnf, flags(cnf, given), flags(cnf, may_go), deadline); });
+           })
       .def("eliminate",
-           [](Cnf& cnf, const ArrayIn<bool>& may_go, const ArrayIn<bool>& counts, uint64_t deadline) {
-             require(may_go.size() == cnf.variables() && counts.size() == cnf.variables(),
-                     "each variable has its flags");
-             return without_gil([&] { return Elimination(cnf, view(may_go), view(counts)).run(deadline); });
+           [](Cnf& cnf, const ArrayIn<bool>& may_go, const ArrayIn<bool>& counts, size_t slack,
+              uint64_t deadline) {
+             return without_gil([&] {
+               return Elimination(cnf, flags(cnf, may_go), flags(cnf, counts), slack).run(deadline);
+             });
            })
       .def("contents", &contents);
 }

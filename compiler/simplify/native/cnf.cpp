@@ -49,4 +49,21 @@ void Cnf::propagate() {
   }
 }
 
+Cdcl Cnf::solver(Key* copies) {
+  propagate();
+  Cdcl solver(variables(), ticker);
+  if (is_refuted_) solver.add({});
+  for (const Clause& clause : clauses_) {
+    const Cdcl::ClauseId copy = clause.empty() ? kNone : solver.add(clause);
+    if (copies) copies->push_back(copy);
+  }
+  return solver;
+}
+
+void Cnf::adopt_settled(const Cdcl& solver) {
+  if (solver.is_refuted()) add({});
+  for (Lit literal : solver.settled()) add({literal});
+  propagate();
+}
+
 }  // namespace mddg::compiler::simplify

@@ -71,7 +71,7 @@ std::optional<std::vector<Clause>> Elimination::resolvents(Var x, const Key& gat
       if (!clause) continue;
       if (clause->size() > std::max({kLongResolvent, cnf_[a].size(), cnf_[b].size()})) return std::nullopt;
       found.push_back(std::move(*clause));
-      if (found.size() > negative.size() + positive.size()) return std::nullopt;
+      if (found.size() > negative.size() + positive.size() + slack_) return std::nullopt;
     }
   }
   return found;

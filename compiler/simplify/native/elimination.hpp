@@ -1,4 +1,4 @@
-// Replaces the clauses on a variable by their resolvents, where those are no more.
+// Replaces the clauses on a variable by their resolvents, where those are few more.
 //
 // What is left has the same solutions, restricted to the other variables. So a variable that is projected
 // away can always go. One that counts can go if others that count define it, since no two solutions then
@@ -13,9 +13,15 @@ namespace mddg::compiler::simplify {
 
 class Elimination {
  public:
-  // Each has a flag for each variable. The caller keeps them alive.
-  Elimination(Cnf& cnf, std::span<const bool> may_go, std::span<const bool> counts)
-      : cnf_(cnf), may_go_(may_go), counts_(counts), definitions_(cnf), tried_at_(cnf.variables()) {}
+  // Each has a flag for each variable. The caller keeps them alive. The resolvents of one variable may
+  // outnumber its clauses by `slack`.
+  Elimination(Cnf& cnf, std::span<const bool> may_go, std::span<const bool> counts, size_t slack)
+      : cnf_(cnf),
+        may_go_(may_go),
+        counts_(counts),
+        slack_(slack),
+        definitions_(cnf),
+        tried_at_(cnf.variables()) {}
 
   // A variable that has gone is in no clause, and is fixed to 0. Returns how many have.
   uint32_t run(uint64_t deadline);
@@ -28,6 +34,7 @@ class Elimination {
 
   Cnf& cnf_;
   std::span<const bool> may_go_, counts_;
+  size_t slack_;
   Definitions definitions_;
   std::vector<uint64_t> tried_at_;  // a digest of each variable's clauses when it was last tried
 };

@@ -6,7 +6,7 @@
 namespace mddg::compiler::simplify {
 
 // Tries both values of each variable. It fixes what both imply, or what the only value that does not fail
-// does. A literal that proves equivalent to the variable gets the two clauses that say so.
+// does. Literals that prove equivalent are substituted.
 void probe(Cnf& cnf, uint64_t deadline);
 
 // Assumes the literals of each clause false, one by one. A clause is cut short if the others refute that

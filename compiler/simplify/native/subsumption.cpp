@@ -21,9 +21,7 @@ std::optional<Lit> needless(const Clause& small, const Clause& large) {
 }
 
 void subsume_with(Cnf& cnf, uint32_t c) {
-  auto occurrences = [&](Lit literal) {
-    return cnf.with(literal).size() + cnf.with(negation(literal)).size();
-  };
+  auto occurrences = [&](Lit literal) { return cnf.occurrences(variable_of(literal)); };
   const Lit rarest = std::ranges::min(cnf[c], {}, occurrences);
   cnf.ticker.spend(4 * cnf[c].size());
   if (occurrences(rarest) > kMostOccurrences) return;

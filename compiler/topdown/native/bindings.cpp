@@ -17,7 +17,8 @@ void bind_topdown(nb::module_ module) {
       .value("EAGER_DYNAMIC_RANK", Rule::kEagerDynamicRank)
       .value("DOM_WDEG", Rule::kDomWdeg)
       .value("BETWEENNESS", Rule::kBetweenness)
-      .value("CALLBACK", Rule::kCallback);
+      .value("CALLBACK", Rule::kCallback)
+      .value("LEARNING", Rule::kLearning);
 
   nb::class_<ComponentView>(module, "ComponentView")
       .def_ro("variables", &ComponentView::variables)
@@ -55,6 +56,7 @@ void bind_topdown(nb::module_ module) {
       .def("advance", &Search::advance, Unlocked())
       .def("decomposition_gain", &Search::decomposition_gain)
       .def("cache_hits", &Search::cache_hits)
+      .def("conflicts", &Search::conflicts)
       .def("share_done", &Search::share_done)
       .def("bytes", &Search::bytes)
       .def("lower_bound", [](const Search& self) {

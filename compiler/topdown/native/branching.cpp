@@ -35,6 +35,22 @@ Var Branching::choose(std::span<const ItemId> items, size_t depth, bool redecomp
   return least_dom_wdeg();
 }
 
+// VSADS (Sang, Beame and Kautz, 2005), with a bonus from a tree decomposition (Korhonen and Järvisalo, 2021).
+Var Branching::most_active(std::span<const ItemId> items, std::span<const float> activities) {
+  constexpr float kClausesPerConflict = 4;
+  find_candidates(items);
+  degree_.resize(activities.size());
+  for (Var x : candidates_) degree_[x] = kClausesPerConflict * activities[x] - heuristic_.ranks[x] / 16.0f;
+  for (ItemId id : items) {
+    const Item& item = layout_.items()[id];
+    if (item.kind == Item::kPair) ++degree_[item.x()], ++degree_[item.y()];
+    if (item.kind != Item::kClause) continue;
+    for (const ClauseLiteral& literal : solver_.model().clauses()[item.a]) ++degree_[literal.var];
+  }
+  solver_.ticker().spend(items.size());
+  return std::ranges::max(candidates_, {}, [&](Var x) { return degree_[x]; });
+}
+
 // The variables of the diagram come before those that are projected away.
 void Branching::find_candidates(std::span<const ItemId> items) {
   candidates_.clear();

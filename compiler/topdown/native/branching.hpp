@@ -18,6 +18,7 @@ enum class Rule {
   kDomWdeg,           // the least domain size over weighted degree
   kBetweenness,       // the most central variable of the component
   kCallback,          // the user's function
+  kLearning,          // the most clauses and recent conflicts, less the rank; it goes with clause learning
 };
 
 // A component as a callback sees it. Edges hold positions in `variables`.
@@ -52,6 +53,7 @@ class Branching {
   bool should_redecompose(size_t item_count, uint64_t expected_work) const;
   // Chooses a variable of the diagram, if the component has any. `depth` is that of the frame to be opened.
   Var choose(std::span<const ItemId> items, size_t depth, bool redecompose);
+  Var most_active(std::span<const ItemId> items, std::span<const float> activities);
   double decomposition_gain() const { return ranks_.mean_gain(); }
 
  private:

@@ -6,12 +6,12 @@ namespace mddg::compiler {
 bool Search::advance(uint64_t budget) {
   const uint64_t start = solver_.ticker().work();
   auto is_finished = [&] { return shared_.answer.load(std::memory_order_acquire) != kNoNode; };
-  if (frames_.empty() && !is_finished()) begin_root();
+
   while (!is_finished()) {
     const uint64_t work = solver_.ticker().work();
     if (work - start > budget) return false;
     if (shared_.is_shared && work >= next_publication_) publish_choices();
-    work < next_check_ ? step() : check_satisfiability();  // 3
+    frames_.empty() ? begin_root() : work < next_check_ ? step() : check_satisfiability();  // 3
   }
   return true;
 }
@@ -25,7 +25,7 @@ void Search::step() {
   } else if (frame.has_branch) {
     finish_branch(frame);
   } else if (values_.size() > frame.first_value) {  // 12: for each value
-    try_value(frame, values_.back());
+    learning_ ? try_value_with_learning(frame) : try_value(frame, values_.back());
   } else {
     finish_decision(frame);
   }

@@ -10,6 +10,7 @@
 #include "compiler/sat/native/oracle.hpp"
 #include "compiler/topdown/native/branching.hpp"
 #include "compiler/topdown/native/cache.hpp"
+#include "compiler/topdown/native/learning.hpp"
 
 namespace mddg::compiler {
 
@@ -44,6 +45,7 @@ class Search {
   // These may be read during a tick, and after a tick has thrown.
   double decomposition_gain() const { return branching_.decomposition_gain(); }
   uint64_t cache_hits() const { return cache_hits_; }
+  uint64_t conflicts() const { return solver_.conflicts(); }
   double share_done() const;
   LowerBound lower_bound() const;
   size_t bytes() const;
@@ -117,6 +119,7 @@ class Search {
 
   // search_checks.cpp: line 3, the satisfiability check.
   void check_satisfiability();
+  void try_value_with_learning(Frame& frame);
   void cut_back(bool is_refuted);
   size_t first_unproven() const;
 
@@ -136,6 +139,7 @@ class Search {
   std::vector<Result> children_;  // each is kFalse until it is compiled
   std::vector<Pending> pending_;
 
+  std::optional<Learning> learning_;  // it takes the place of the oracle
   std::unique_ptr<Oracle> oracle_;
   size_t proven_ = 0;  // the oracle has shown that the branches of the first `proven_` frames have a solution
   const uint64_t least_patience_;

@@ -50,6 +50,21 @@ void Search::check_satisfiability() {
   next_check_ = last_check_ + patience_ / 4 + 1;
 }
 
+// With clause learning, every branch is checked before it begins. The value that needs no check goes first.
+void Search::try_value_with_learning(Frame& frame) {
+  if (worker_ == 0 && values_[frame.first_value] == learning_->witness(frame.var))
+    std::swap(values_[frame.first_value], values_.back());
+  const std::optional<bool> is_satisfiable =
+      learning_->admits(splitter_.items(frame.component), frame.var, values_.back());
+  if (!is_satisfiable) return;
+  const Val a = take_value(frame);
+  if (!*is_satisfiable) return;
+  solver_.decide(frame.var, a);
+  learning_->fix_implied();
+  begin_branch(frame, splitter_.split(frame.component));
+  proven_ = frames_.size();
+}
+
 // Backtracks out of what the oracle has decided. In a proven branch, a component that is wholly projected
 // away is done, as it only had to be satisfiable. If there is none, any refuted branch is dropped.
 void Search::cut_back(bool is_refuted) {

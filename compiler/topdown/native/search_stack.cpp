@@ -14,7 +14,8 @@ Compilation::Compilation(Solver& root, NodeStore& store, std::span<const int32_t
       layout(root, order, heuristic.uses_blocks(), remove_universal),
       use_cache(use_cache) {
   require(store.value_start == root.model().value_start(), "the store has other variables");
-  require(!heuristic.has_ranks() || heuristic.ranks.size() == root.model().variable_count(),
+  require(!(heuristic.has_ranks() || heuristic.rule == Rule::kLearning) ||
+              heuristic.ranks.size() == root.model().variable_count(),
           "each variable has a rank");
   require(heuristic.rule != Rule::kCallback || heuristic.callback, "the heuristic lacks its callback");
 }
@@ -28,9 +29,19 @@ Search::Search(Compilation& compilation, Ticker& ticker, uint32_t worker, uint64
       builder_(model_, compilation.store),
       worker_(worker),
       least_patience_(patience),
-      patience_(patience) {}
+      patience_(patience) {
+  if (compilation.heuristic.rule != Rule::kLearning) return;
+  learning_.emplace(compilation.layout, compilation.root, solver_);
+  next_check_ = std::numeric_limits<uint64_t>::max();
+}
 
 void Search::begin_root() {
+  if (learning_) {
+    const std::optional<bool> is_satisfiable = learning_->is_satisfiable();
+    if (is_satisfiable == false) finish(kFalse);
+    if (is_satisfiable != true) return;
+    proven_ = 1;
+  }
   Frame& root = frames_.emplace_back(Frame{{}, kNoVar, 0, 0, 0, 1, {}});
   root.start_work = solver_.ticker().work();
   root.expected_work = shared_.heuristic.rule == Rule::kEagerDynamicRank ? kLongSearch : 0;
@@ -49,7 +60,9 @@ Choice Search::choose_variable(const Pending& next) {
   const bool redecompose =
       is_given ? next.choice.is_redecomposed
                : branching_.should_redecompose(next.component.item_count, expected_work(next.component));
-  const Var own = branching_.choose(splitter_.items(next.component), frames_.size(), redecompose);
+  const std::span<const ItemId> items = splitter_.items(next.component);
+  const Var own = learning_ ? branching_.most_active(items, learning_->activities())
+                            : branching_.choose(items, frames_.size(), redecompose);
   return {is_given ? next.choice.var : own, redecompose};
 }
 
@@ -111,6 +124,13 @@ size_t Search::record_fixed_and_free(Frame& frame, const Splitter::Parts& parts)
 
 // Takes a component's result from the cache, or leaves it pending. False if it is known to have no solution.
 bool Search::look_up(Frame& frame, const Component& component, size_t slot) {
+  // In a branch that has a solution, nothing is left to ask of a component that is wholly projected away.
+  auto is_in_diagram = [&](ItemId id) {
+    const Item& item = shared_.layout.items()[id];
+    return item.kind == Item::kVariable && model_.in_diagram(item.x());
+  };
+  if (learning_ && std::ranges::none_of(splitter_.items(component), is_in_diagram))
+    return children_[slot] = {kTrue, {1, 0}}, true;
   Choice choice;
   if (const auto known = shared_.cache.find(splitter_.key(component), component.hash, &choice)) {
     ++cache_hits_;
@@ -171,7 +191,8 @@ void Search::finish(NodeId root) {
 size_t Search::bytes() const {
   const size_t stacks = values_.size() * sizeof(Val) + edges_.size() * sizeof(Edge) +
                         children_.size() * sizeof(Result) + implied_.size() * sizeof(Literal);
-  return stacks + solver_.domains().bytes() + splitter_.bytes() + (oracle_ ? oracle_->bytes() : 0);
+  return stacks + solver_.domains().bytes() + splitter_.bytes() + (oracle_ ? oracle_->bytes() : 0) +
+         (learning_ ? learning_->bytes() : 0);
 }
 
 }  // namespace mddg::compiler

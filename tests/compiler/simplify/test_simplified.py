@@ -1,21 +1,18 @@
-"""Random circuits with constraints on their wires, against truth tables."""
+"""Random circuits, direct encodings and systems of parity constraints, against truth tables."""
 
 import itertools
+import math
 import random
 
 import numpy as np
 import pytest
-from compiler_trials import simplifying
+from compiler_trials import Trial, simplifying
 
 import mddg
 from mddg.compiler.lowering import lower
-from mddg.compiler.simplify import simplified
+from mddg.compiler.simplify.rounds import STEPS, simplified, simplified_by_search
 
-
-@pytest.fixture(autouse=True)
-def always_simplified():
-    with simplifying():
-        yield
+BATCHES = 6
 
 
 def gate(rng, output, inputs):
@@ -36,14 +33,45 @@ def gate(rng, output, inputs):
     return [clause for clause in clauses if rng.random() < 0.95]
 
 
+def signed(rng, variables):
+    return [x * rng.choice([1, -1]) for x in variables]
+
+
+def parity(variables, side):
+    rows = (row for row in itertools.product([0, 1], repeat=len(variables)) if sum(row) % 2 != side)
+    return [[-x if bit else x for x, bit in zip(variables, row, strict=True)] for row in rows]
+
+
+def exactly_one(literals):
+    return [literals, *([-a, -b] for a, b in itertools.combinations(literals, 2))]
+
+
+def circuit(rng, wires):
+    for k in range(rng.randint(3, len(wires)), len(wires)):
+        yield from gate(rng, wires[k], rng.sample(wires[:k], rng.randint(1, 3)))
+
+
+def groups(rng, wires):
+    """They may overlap, and a few lack a clause."""
+    for first in range(0, len(wires) - 2, rng.choice([2, 3, 4, 4])):
+        members = wires[first : first + rng.choice([3, 4, 4])]
+        yield from (
+            each for each in exactly_one(rng.choice([members, signed(rng, members)])) if rng.random() < 0.98
+        )
+    yield from ([-x for x in rng.sample(wires, 2)] for _ in range(rng.randint(0, 5)))
+
+
+def equations(rng, wires):
+    for _ in range(rng.randint(1, len(wires))):
+        clauses = parity(rng.sample(wires, rng.randint(2, 5)), rng.randint(0, 1))
+        yield from (clause for clause in clauses if rng.random() < 0.99)
+
+
 def random_formula(rng, n):
-    wires, clauses = rng.sample(range(1, n + 1), n), []
-    for k in range(rng.randint(3, n), n):
-        clauses += gate(rng, wires[k], rng.sample(wires[:k], rng.randint(1, 3)))
-    for _ in range(rng.choice([0, 3, 6, n, 3 * n])):
-        length = rng.choice([1, *[2, 3, 3, 4, 5] * 4])
-        clauses.append([x * rng.choice([1, -1]) for x in rng.sample(wires, length)])
-    return clauses
+    wires, kind = rng.sample(range(1, n + 1), n), rng.choice([circuit, circuit, groups, equations])
+    extra = rng.choice([0, 3, 6, n, 3 * n] if kind is circuit else [0, 0, 1, 3])
+    lengths = (rng.choice([1, *[2, 3, 3, 4, 5] * 4]) for _ in range(extra))
+    return [*kind(rng, wires), *(signed(rng, rng.sample(wires, length)) for length in lengths)]
 
 
 def network_of(clauses, n, tmp_path):
@@ -52,7 +80,7 @@ def network_of(clauses, n, tmp_path):
     return mddg.read(tmp_path / "formula.cnf")
 
 
-@pytest.mark.parametrize("batch", range(8))
+@pytest.mark.parametrize("batch", range(BATCHES))
 def test_solutions_and_counts_are_kept_with_and_without_a_projection(batch, tmp_path):
     for seed in range(25 * batch, 25 * batch + 25):
         rng = random.Random(seed)
@@ -62,21 +90,32 @@ def test_solutions_and_counts_are_kept_with_and_without_a_projection(batch, tmp_
         names, variables = list(net.variables), list(net.variables.values())
         for clause in clauses:
             rows = rows[np.any([rows[:, abs(x) - 1] == (x > 0) for x in clause], axis=0)]
-        if seed % 3 == 0:  # Some variables are in other constraints too, and some clauses are relations.
+        if seed % 5 == 0:  # Some variables are in other constraints too, and some clauses are relations.
             some, (a, b) = rng.sample(range(n), 4), rng.sample(range(n), 2)
             net.add(sum(variables[k] for k in some) != 2, variables[a] <= variables[b])
             rows = rows[(rows[:, some].sum(axis=1) != 2) & (rows[:, a] <= rows[:, b])]
+        if seed % 7 == 0:
+            some, tuples = rng.sample(range(n), 3), rng.sample(list(itertools.product([0, 1], repeat=3)), 5)
+            net.add(mddg.table([variables[k] for k in some], tuples))
+            rows = rows[[tuple(row) in tuples for row in rows[:, some].tolist()]]
+        omitted = [step for step in STEPS if rng.random() < 0.3]
         for shown in range(n), sorted(rng.sample(range(n), rng.randint(1, n))):
             expected = sorted(set(map(tuple, rows[:, shown].tolist())))
             options = {
                 "project": [names[k] for k in shown],
                 "threads": 1,
-                "engine": rng.choice(["auto", "dp"]),
+                "engine": rng.choice(["auto", "auto", "top-down", "dp", "apply"]),
             }
-            diagram = mddg.compile(net, **options)
+            with Trial(
+                "small", seed, is_simplified=True, omitted=omitted, patience=rng.choice([0, 999])
+            ).settings():
+                diagram, count = mddg.compile(net, **options), mddg.count(net, **options)
             diagram.check()
             assert sorted(tuple(solution.values()) for solution in diagram.solutions()) == expected, seed
-            assert mddg.count(net, **options) == len(expected), seed
+            assert diagram.count() == count == len(expected), seed
+            weights = {names[k]: {0: 1, 1: k + 2} for k in shown}
+            total = sum(math.prod(k + 2 for k in itertools.compress(shown, row)) for row in expected)
+            assert diagram.weighted_count(weights) == total, seed
 
 
 def clauses_left(net, only_count, project=None):
@@ -99,3 +138,52 @@ def test_gates_that_nothing_constrains_cost_a_count_nothing(tmp_path):
 def test_clauses_that_the_others_entail_are_dropped(tmp_path):
     implications = [[-a, b] for a, b in itertools.combinations(range(1, 31), 2)]
     assert clauses_left(network_of(implications, 30, tmp_path), only_count=False) == 29
+
+
+def by_search(net, project=None, only_count=False, omitted=()):
+    flat = lower(net, project)[0]
+    return simplified_by_search(flat, ~flat.in_diagram | only_count, 10**9, lambda: None, omitted)
+
+
+def test_a_direct_encoding_becomes_a_variable_for_each_group(tmp_path):
+    cells = np.arange(1, 65).reshape(8, 8)
+    clauses = [clause for line in [*cells, *cells.T] for clause in exactly_one(line.tolist())]
+    flat = lower(net := network_of(clauses, 64, tmp_path))[0]
+    assert simplified(flat, ~flat.in_diagram, lambda: None).sizes[64:].tolist() == [8] * 8
+    assert mddg.count(net) == mddg.compile(net).count() == math.factorial(8)
+
+
+def test_a_system_of_parity_constraints_is_counted_without_search(tmp_path):
+    """Each equation has a variable that no earlier one has, so they are independent."""
+    rng = random.Random(2)
+    scopes = [[x, *rng.sample(range(1, x), 3)] for x in range(101, 201)]
+    # Those variables are replaced by sums, so that no clauses define any one of them.
+    scopes += [sorted({*a} ^ {*b}) for a, b in itertools.pairwise(scopes)]
+    net = network_of([clause for scope in scopes for clause in parity(scope, 0)], 200, tmp_path)
+    assert len(by_search(net, only_count=True, omitted=set(STEPS) - {"parity"}).clauses.variable) == 0
+    with simplifying():
+        assert mddg.count(net) == 2**100
+
+
+def pigeons(holes, first):
+    seats = np.arange(first, first + holes * (holes + 1)).reshape(-1, holes)
+    return [
+        *seats.tolist(),
+        *([-a, -b] for hole in seats.T.tolist() for a, b in itertools.combinations(hole, 2)),
+    ]
+
+
+def test_a_backbone_that_takes_thousands_of_conflicts_is_found(tmp_path):
+    """Unless variable 1 is true, 8 pigeons sit in 7 holes."""
+    net = network_of([[1, *clause] for clause in pigeons(7, 2)], 57, tmp_path)
+    flat = by_search(net, omitted=set(STEPS) - {"sweeping"})
+    assert flat.allowed.tolist() == [False] + [True] * 113
+    assert len(flat.clauses.variable) == 0
+
+
+def test_variables_that_the_shown_ones_define_join_the_diagram(tmp_path):
+    clauses = [*parity([1, 2, 4], 0), *parity([3, 4, 5], 0), [5, 6, 1]]
+    net = network_of(clauses, 6, tmp_path)
+    flat = by_search(net, list(net.variables)[:3], omitted=["elimination", "parity"])
+    assert flat.in_diagram.tolist() == [True] * 3 + [False] * 3 + [True] * 2
+    assert set(flat.clauses.variable.tolist()) == {0, 1, 2, 5, 6, 7}

@@ -1,6 +1,6 @@
 // Reduced ordered binary decision diagrams with complemented edges (Brace, Rudell and Bryant, 1990).
 //
-// Nothing is ever freed: a circuit whose partial results outgrow the memory is left to the other engines.
+// Nothing is ever freed: a network whose partial results outgrow the memory is left to the other engines.
 #pragma once
 
 #include "mddg/native/ticker.hpp"
@@ -16,9 +16,12 @@ class Bdd {
 
   Bdd(uint32_t levels, Ticker& ticker) : ticker_(ticker), nodes_{{levels, kAlways, kAlways}} { grow(); }
 
-  Function variable(uint32_t level) { return node(level, kNever, kAlways); }
-  // kUnfinished if the ticker's work reaches `deadline` first. The recursion is as deep as there are levels.
+  // `low` and `high` are on later levels.
+  Function node(uint32_t level, Function low, Function high);
+  // These give kUnfinished if the ticker's work reaches `deadline` first. They recurse as deep as there are
+  // levels.
   Function conjoin(Function f, Function g, uint64_t deadline);
+  Function exists(uint32_t quantified, Function f, uint64_t deadline);
 
   // The constants are at the level after the last variable's.
   uint32_t level(Function f) const { return nodes_[f >> 1].level; }
@@ -39,10 +42,10 @@ class Bdd {
     bool operator==(const Node&) const = default;
   };
   struct Result {
-    Function f = kAlways, g = kAlways, both = kAlways;
+    Function f = kAlways, g = kAlways, result = kAlways;
   };
 
-  Function node(uint32_t level, Function low, Function high);
+  Result& cached(Function f, Function g);
   uint32_t& slot_of(const Node& node);
   void grow();
 

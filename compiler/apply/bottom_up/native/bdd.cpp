@@ -1,4 +1,4 @@
-#include "compiler/apply/circuits/native/bdd.hpp"
+#include "compiler/apply/bottom_up/native/bdd.hpp"
 
 namespace mddg::apply {
 namespace {
@@ -15,8 +15,7 @@ Bdd::Function Bdd::conjoin(Function f, Function g, uint64_t deadline) {
   if (f > g) std::swap(f, g);
   if (f == kAlways || f == g) return g;
   if (f == kNever || f == (g ^ 1)) return kNever;
-  auto cached = [&]() -> Result& { return computed_[hash_of(f, g) & (computed_.size() - 1)]; };
-  if (const Result& known = cached(); known.f == f && known.g == g) return known.both;
+  if (const Result& known = cached(f, g); known.f == f && known.g == g) return known.result;
   if (ticker_.work() >= deadline) return kUnfinished;
   ticker_.spend(kWorkPerStep);
 
@@ -27,9 +26,31 @@ Bdd::Function Bdd::conjoin(Function f, Function g, uint64_t deadline) {
   const Function high = conjoin(given(f, true), given(g, true), deadline);
   if (high == kUnfinished) return high;
   const Function both = node(top, low, high);
-  cached() = {f, g, both};
+  cached(f, g) = {f, g, both};
   return both;
 }
+
+Bdd::Function Bdd::exists(uint32_t quantified, Function f, uint64_t deadline) {
+  const uint32_t top = level(f);
+  if (top > quantified) return f;
+  if (top == quantified) {
+    const Function neither = conjoin(branch(f, false) ^ 1, branch(f, true) ^ 1, deadline);
+    return neither == kUnfinished ? neither : neither ^ 1;
+  }
+  const Function tag = ~quantified;  // which is no function
+  if (const Result& known = cached(f, tag); known.f == f && known.g == tag) return known.result;
+  if (ticker_.work() >= deadline) return kUnfinished;
+  ticker_.spend(kWorkPerStep);
+  const Function low = exists(quantified, branch(f, false), deadline);
+  if (low == kUnfinished) return low;
+  const Function high = exists(quantified, branch(f, true), deadline);
+  if (high == kUnfinished) return high;
+  const Function result = node(top, low, high);
+  cached(f, tag) = {f, tag, result};
+  return result;
+}
+
+Bdd::Result& Bdd::cached(Function f, Function g) { return computed_[hash_of(f, g) & (computed_.size() - 1)]; }
 
 Bdd::Function Bdd::node(uint32_t level, Function low, Function high) {
   if (low == high) return low;
@@ -60,7 +81,7 @@ void Bdd::grow() {
     unique_[place & (unique_.size() - 1)] = k;
   }
   for (const Result& known : std::exchange(computed_, std::vector<Result>(unique_.size() / 8))) {
-    if (known.f != kAlways) computed_[hash_of(known.f, known.g) & (computed_.size() - 1)] = known;
+    if (known.f != kAlways) cached(known.f, known.g) = known;
   }
 }
 

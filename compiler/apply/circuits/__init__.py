@@ -1,1 +1,0 @@
-"""Compiles a Boolean circuit, such as a fault tree: the BDD of each gate from those of its operands."""
