@@ -3,19 +3,29 @@ project(mddg LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
+# There are no C++ modules, and looking for them takes a tool that not every Clang comes with.
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+if(MSVC)
+  message(FATAL_ERROR "mddg needs the 128-bit integers of GCC or Clang. On Windows, use WSL.")
+endif()
 
 option(MDDG_WERROR "Treat warnings as errors" OFF)
 option(MDDG_ASSERT "Run the engine's assertions" OFF)
 set(MDDG_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(Threads REQUIRED)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS mddg/*.cpp compiler/*.cpp heuristics/*.cpp queries/*.cpp)
 
-# Without NOMINSIZE, nanobind optimises the module for size.
-nanobind_add_module(_native NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
+# Without NOMINSIZE, nanobind optimises the module for size. It ignores STABLE_ABI before Python 3.12.
+nanobind_add_module(_native STABLE_ABI NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
+if(TARGET nanobind-static-abi3)
+  # See mddg/native/bindings.hpp.
+  target_compile_options(nanobind-static-abi3 PRIVATE "SHELL:-include cstdio")
+endif()
 
 # The kernels of a folder are compiled as one unit, and so are all the bindings. Each header is then read
 # far less often. -DCMAKE_UNITY_BUILD=OFF compiles file by file, which rebuilds less after a small change.

@@ -71,6 +71,8 @@ sanitize-threads: build/thread/built
 	$(call preload,libtsan.so) TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
 		build/thread/bin/python -m pytest $(SANITIZED) -k thread $(ARGS)
 
+include platforms.mk
+
 clean:
 	rm -rf .venv build dist camper.mddg
 

@@ -125,8 +125,9 @@ ClusterTree triangulate(const HypergraphView& graph, Words sizes, Rule rule, uin
   ClusterTree best = pass(initial, scramble(seed));
   double best_cost = cost(best, sizes);
   // A restart is begun only if one as long as the first pass would fit.
-  for (uint64_t restart = 1; work <= restart_work; ++restart) {
-    ClusterTree tree = pass(initial, scramble(scramble(seed) + restart));
+  uint64_t restarts = 0;
+  while (work <= restart_work) {
+    ClusterTree tree = pass(initial, scramble(scramble(seed) + ++restarts));
     if (const double found = cost(tree, sizes); found < best_cost - 1e-9)
       best = std::move(tree), best_cost = found;
   }

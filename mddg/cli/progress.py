@@ -40,5 +40,8 @@ def describe(progress: Progress) -> str:
 
 def _rewrite(line: str) -> None:
     """A line that wrapped could not be overwritten."""
-    width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    try:
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except OSError:  # On Windows the null device passes for a terminal.
+        width = 80
     print(f"\r{line[: width - 1]}{_ERASE}", end="", file=sys.stderr, flush=True)

@@ -1,6 +1,9 @@
 // What the bindings share: NumPy arrays in and out, so that kernels see only spans and vectors.
 #pragma once
 
+// nanobind 3.1 needs this, and under the stable ABI with libc++ nothing else includes it.
+#include <cstdio>
+// The rest must come after it.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mimetypes
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -43,6 +44,8 @@ def create_app(
         app, Configurator(diagram, title, costs), None if model is None else Rules(model, diagram.variables)
     )
     app.add_api_route("/", lambda: FileResponse(_PAGE / "index.html"), include_in_schema=False)
+    # The registry of Windows may give scripts another type, which browsers refuse for a module.
+    mimetypes.add_type("text/javascript", ".js")
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.add_middleware(
         Guard, hosts=[allowed_hosts] if isinstance(allowed_hosts, str) else list(allowed_hosts)

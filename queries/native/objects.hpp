@@ -73,11 +73,15 @@ struct BigCost {
 
 inline nb::list to_integers(std::span<const std::uint64_t> words, std::size_t each) {
   static_assert(std::endian::native == std::endian::little);
+  // The stable ABI of Python 3.12 has no function that makes an integer of bytes.
+  const nb::object from_bytes = nb::int_(0).attr("from_bytes"), little = nb::str("little");
   nb::list integers;
-  for (std::size_t at = 0; at < words.size(); at += each)
-    integers.append(
-        checked(_PyLong_FromByteArray(reinterpret_cast<const unsigned char*>(&words[at]), 8 * each,
-                                      /*little_endian=*/1, /*is_signed=*/0)));
+  for (std::size_t at = 0; at < words.size(); at += each) {
+    std::size_t used = each;
+    while (used > 1 && words[at + used - 1] == 0) --used;
+    integers.append(checked(used == 1 ? PyLong_FromUnsignedLongLong(words[at])
+                                      : from_bytes(nb::bytes(&words[at], 8 * used), little).release().ptr()));
+  }
   return integers;
 }
 
@@ -92,9 +96,7 @@ inline List<ByName> to_solutions(const Table<Literal>& rows, const Tuple& names,
       const Literal literal = rows[r][x];
       if (r > 0 && literal == rows[r - 1][x]) continue;
       if (literal >= values.size()) throw std::out_of_range("no such literal");
-      if (PyDict_SetItem(solution.ptr(), PyTuple_GET_ITEM(names.ptr(), x),
-                         PyTuple_GET_ITEM(values.ptr(), literal)))
-        throw nb::python_error();
+      if (PyDict_SetItem(solution.ptr(), names[x].ptr(), values[literal].ptr())) throw nb::python_error();
     }
     solutions.append(solution);
   }
@@ -109,8 +111,7 @@ inline ByName to_nested(const Objects& entries, const Tuple& names, const Tuple&
     nb::dict inner;
     for (nb::handle value : nb::cast<nb::tuple>(domains[x])) {
       if (literal == entries.size()) throw std::out_of_range("too few entries");
-      if (nb::handle entry = PyList_GET_ITEM(entries.ptr(), literal++); !entry.is_none())
-        inner[value] = entry;
+      if (const nb::object entry = entries[literal++]; !entry.is_none()) inner[value] = entry;
     }
     nested[names[x]] = inner;
   }

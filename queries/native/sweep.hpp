@@ -18,7 +18,7 @@ class Sweep {
 
   // Gives each slot the sum, over its solutions, of the product of `weight(literal)`.
   template <class Weight>
-  const S& up(Weight&& weight) {
+  [[gnu::always_inline]] const S& up(Weight&& weight) {
     load(weight);
     S* const v = value_.data();
     for (const Term& next : c_.terms) {
@@ -45,7 +45,7 @@ class Sweep {
   }
 
   // After `up`, finds the derivative of the root by each slot. It never divides, so zeros need no care.
-  void down() {
+  [[gnu::always_inline]] void down() {
     context_.assign(c_.slots(), S::zero());
     context_[c_.root] = S::one();
     const S* const v = value_.data();

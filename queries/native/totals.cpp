@@ -3,13 +3,7 @@
 #include <cfenv>
 
 #include "queries/native/blocks.hpp"
-
-// The vector code is chosen when the library loads, where the toolchain can do that.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define MDDG_VECTORISED [[gnu::target_clones("avx512f", "avx2", "default"), gnu::flatten]]
-#else
-#define MDDG_VECTORISED [[gnu::noinline]]
-#endif
+#include "queries/native/processor.hpp"
 
 namespace mddg::queries {
 namespace {
@@ -46,7 +40,7 @@ struct Weighing {
   std::int64_t* exponents;
 
   template <int N>
-  void plain(Sweep<Lanes<N>>& sweep, std::size_t first, std::size_t n) const {
+  [[gnu::always_inline]] void plain(Sweep<Lanes<N>>& sweep, std::size_t first, std::size_t n) const {
     const Lanes<N> total = sweep.up([&](Literal literal) {
       if (literal >= q.masks.columns && weights.values.rows == 1)
         return Lanes<N>::all(weights.values[0][literal]);
@@ -81,19 +75,41 @@ struct Weighing {
   }
 };
 
+template <int N>
+using InFloats = void (*)(const Weighing&, Sweep<Lanes<N>>&, std::size_t, std::size_t);
+
 // Not inlined, so that the arithmetic stays between the clearing and the test of the flags.
-[[gnu::noinline]] void plain(const Weighing& weighing, Sweep<Lanes<1>>& sweep, std::size_t first,
+template <int N>
+[[gnu::noinline]] void plain(const Weighing& weighing, Sweep<Lanes<N>>& sweep, std::size_t first,
                              std::size_t n) {
   weighing.plain(sweep, first, n);
 }
-MDDG_VECTORISED void plain_lanes(const Weighing& weighing, Sweep<Lanes<kLanes>>& sweep, std::size_t first,
-                                 std::size_t n) {
-  weighing.plain(sweep, first, n);
+
+// The same for the widest vectors that the processor has. Only what is inlined gets their instructions, and
+// Clang flattens just one level, hence `always_inline` on the sweeps.
+InFloats<kLanes> vectorised() {
+#ifdef MDDG_WIDE_VECTORS
+  struct Wider {
+    [[gnu::target("avx512f"), gnu::flatten]] static void avx512(const Weighing& weighing,
+                                                                Sweep<Lanes<kLanes>>& sweep,
+                                                                std::size_t first, std::size_t n) {
+      weighing.plain(sweep, first, n);
+    }
+    [[gnu::target("avx2"), gnu::flatten]] static void avx2(const Weighing& weighing,
+                                                           Sweep<Lanes<kLanes>>& sweep, std::size_t first,
+                                                           std::size_t n) {
+      weighing.plain(sweep, first, n);
+    }
+  };
+  static const Vectors widest = widest_vectors();
+  if (widest == Vectors::kAvx512) return Wider::avx512;
+  if (widest == Vectors::kAvx2) return Wider::avx2;
+#endif
+  return plain<kLanes>;
 }
 
 template <int N>
-void weigh_in(const Weighing& weighing,
-              void (*in_floats)(const Weighing&, Sweep<Lanes<N>>&, std::size_t, std::size_t)) {
+void weigh_in(const Weighing& weighing, InFloats<N> in_floats) {
   constexpr int kOutOfRange = FE_OVERFLOW | FE_UNDERFLOW | FE_INVALID;
   in_blocks<Lanes<N>>(weighing.circuit, weighing.q, N, [&](auto& sweep, std::size_t first, std::size_t n) {
     if (weighing.weights.exponents.empty()) {
@@ -117,9 +133,9 @@ std::vector<double> weigh(const Circuit& circuit, const Questions& q, const Weig
   exponents.assign(q.rows, 0);
   const Weighing weighing{circuit, q, weights, out.data(), exponents.data()};
   if (q.rows < 3)
-    weigh_in<1>(weighing, plain);
+    weigh_in<1>(weighing, plain<1>);
   else
-    weigh_in<kLanes>(weighing, plain_lanes);
+    weigh_in<kLanes>(weighing, vectorised());
   return out;
 }
 

@@ -56,6 +56,8 @@ def beside_examples(tmp_path, monkeypatch):
 @pytest.mark.usefixtures("beside_examples")
 @pytest.mark.parametrize("page", pages_in("python", PAGES), ids=name)
 def test_the_python_of_a_page_runs(page):
+    for optional in re.findall(r"(?m)^(?:import|from) (cpmpy|dask|fastapi)\b", script(page)):
+        pytest.importorskip(optional)
     Path("page.py").write_text(script(page), "utf-8")
     if page.stem in IN_A_NEW_PROCESS:
         done = subprocess.run([sys.executable, "page.py"], capture_output=True, text=True)

@@ -10,7 +10,7 @@ bool is_digit(uint8_t c) { return uint8_t(c - '0') < 10; }
 size_t word_count(std::string_view text, char mark) {
   size_t count = !text.empty() && (is_digit(text[0]) || text[0] == mark);
   for (size_t at = 1; at < text.size(); ++at)
-    count += uint8_t((is_digit(text[at]) & !is_digit(text[at - 1])) | (text[at] == mark));
+    count += uint8_t((uint8_t{is_digit(text[at])} & !is_digit(text[at - 1])) | (text[at] == mark));
   return count;
 }
 
