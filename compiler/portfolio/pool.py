@@ -6,7 +6,11 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
+from mddg._native.diagram import allocate_thread_data
 from mddg.compiler.limits import Limits
+
+# A thread that cannot get this many bytes leaves the work to the others.
+_ROOM_TO_START = 1 << 18
 
 
 class _Dismissed(Exception):
@@ -48,9 +52,14 @@ class Pool:
     def working(self, job: Callable[[int], None], count: int) -> Iterator[None]:
         """Runs `job` on each number from 1 to `count`. Leaving dismisses those that have not ended."""
 
+        # Nobody works, and so takes the last of the memory, until each thread has what it cannot do without.
+        prepared, started = threading.Semaphore(0), threading.Event()
+
         def work(number: int) -> None:
             try:
-                job(number)
+                if _prepare_thread(prepared):
+                    started.wait()
+                    job(number)
             except _Dismissed:
                 pass
             except BaseException as error:
@@ -63,9 +72,12 @@ class Pool:
             with contextlib.suppress(RuntimeError):
                 for worker in self._workers:
                     worker.start()
+                    prepared.acquire()
+            started.set()
             yield
         finally:
             self._is_dismissed = True
+            started.set()
             for worker in filter(threading.Thread.is_alive, self._workers):
                 worker.join()
             # An error's traceback holds a native search, which holds `tick` and so this pool. The garbage
@@ -73,3 +85,14 @@ class Pool:
             self._workers, errors, self._errors = [], self._errors, []
         if errors:
             raise errors.pop()
+
+
+def _prepare_thread(prepared: threading.Semaphore) -> bool:
+    try:
+        bytearray(_ROOM_TO_START)
+        allocate_thread_data()
+    except MemoryError:
+        return False
+    finally:
+        prepared.release()
+    return True

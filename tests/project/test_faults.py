@@ -106,7 +106,7 @@ def test_a_thousand_compilations_leak_nothing(tmp_path):
 
 
 @unsanitized
-@pytest.mark.parametrize(("threads", "megabytes"), [(1, 2), (1, 10), (2, 5), (2, 20)])
+@pytest.mark.parametrize(("threads", "megabytes"), [(1, 2), (1, 10), (2, 5), (2, 12), (2, 20)])
 def test_running_out_of_memory_is_a_limit_and_the_process_goes_on(threads, megabytes, tmp_path):
     code = f"""
         mddg.compile(permutations(8)).count()

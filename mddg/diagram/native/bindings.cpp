@@ -1,4 +1,5 @@
 #include "mddg/native/bindings.hpp"
+#include "mddg/native/threads.hpp"
 
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
@@ -18,6 +19,7 @@ void bind_diagram(nb::module_ module) {
   nb::class_<Ticker>(module, "Ticker")
       .def(nb::init<std::function<void()>, uint64_t>(), nb::arg("tick"), nb::arg("period") = Ticker::kPeriod)
       .def_prop_ro("work", &Ticker::work);
+  module.def("allocate_thread_data", &allocate_thread_data);
 
   nb::class_<GraphArrays>(module, "GraphArrays")
       .def_prop_ro("edges", [](const GraphArrays& self) { return self.edge_child.size(); })
