@@ -148,6 +148,8 @@ def evict_until(
 
 def _resident_bytes() -> int:
     """0 where the system does not say."""
+    if not hasattr(os, "sysconf"):
+        return 0
     try:
         with open("/proc/self/statm", "rb") as file:
             return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")

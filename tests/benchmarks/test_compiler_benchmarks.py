@@ -109,3 +109,17 @@ def test_every_variant_of_the_ablation_compiles_to_the_same_count(benchmark):
 
 def test_startup_times_loading_and_the_command(benchmark):
     assert benchmark("startup.py", *SIX_QUEENS, "--repeats", "1").count("| queens-6 |") == 2
+
+
+def test_builds_sets_a_slower_build_against_its_base_and_refuses_a_wrong_one(benchmark, tmp_path):
+    def python_with(change):
+        script = tmp_path / "python"
+        script.write_text(f'#!/bin/sh\nexec "{sys.executable}" -I -c "import mddg; {change}; $3" "$4"\n')
+        script.chmod(0o755)
+        return [script, sys.executable, *SIX_QUEENS, "--repeats", "1"]
+
+    slower = "f = mddg.compile; mddg.compile = lambda *a, **k: [f(*a, **k) for _ in range(20)][0]"
+    compile_ratio = benchmark("builds.py", *python_with(slower)).splitlines()[2].split("|")[4]
+    assert float(compile_ratio) > 4
+    wrong = "import mddg.queries.batch as b; b.Batch.count = lambda _: [7]"
+    assert benchmark("builds.py", *python_with(wrong), status=1) == ""
