@@ -18,11 +18,11 @@ from command_line import run
 from mddg.cli.commands import serve
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The commands of the other pages need MiniZinc, a peer, or files that the page does not make.
 WITH_COMMANDS = ["README", "command", "decompositions", "fault-trees", "tutorial"]
 # These also show that reading, modelling and compiling need no import but `import mddg`.
-IN_A_NEW_PROCESS = ["README", "formats", "modelling"]
+IN_A_NEW_PROCESS = ["README", "spreadsheets", "modelling"]
 FIRST_RELEASE = sorted((Path(__file__).parent / "first_release").iterdir())
 
 
@@ -80,8 +80,18 @@ def test_the_commands_of_a_page_are_answered(page, monkeypatch):
         assert (result.status, result.err) == (0, ""), line
 
 
+def prose(page):
+    return re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
-def test_the_links_of_a_page_lead_to_files(page):
-    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text("utf-8"))
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_links_of_a_page_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), anchor

@@ -1,4 +1,4 @@
-"""A diagram as JSON, one variable or node to a line. docs/formats.md describes the keys."""
+"""A diagram as JSON, one variable or node to a line. docs/formats/export.md describes the keys."""
 
 import itertools
 import json
