@@ -7,11 +7,14 @@ spent a fair share of that cost, and then runs to its end, unless one of them is
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from mddg.compiler.engine import SLICE, Run
-from mddg.compiler.enumeration.run import EnumerationRun, best_enumeration, is_enumerable
 from mddg.compiler.portfolio.scheduler import Portfolio
 from mddg.compiler.simplify import is_mostly_clauses
+
+if TYPE_CHECKING:
+    from mddg.compiler.enumeration.run import EnumerationRun
 
 # The work before any estimate, in all and for each place in a scope. Estimating costs a small part of it.
 _LEAST_WAIT, _WAIT_PER_PLACE = 20_000_000, 40_000
@@ -31,6 +34,8 @@ def with_enumeration(portfolio: Portfolio, search: Iterator[None]) -> Iterator[N
         if not _has_next(search):
             return
         yield
+    from mddg.compiler.enumeration.run import best_enumeration, is_enumerable
+
     if not portfolio.winner and not is_mostly_clauses(flat) and is_enumerable(portfolio.part):
         run = best_enumeration(portfolio.part)
         if run.estimate.moves >= _MOVES_PER_SOLUTION * run.estimate.solutions:

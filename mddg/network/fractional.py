@@ -64,7 +64,9 @@ def exact(item: object) -> Term | Fraction:
     if not isinstance(item, Fraction):
         printed = Decimal(str(item))
         if not printed.is_finite() or abs(printed.adjusted()) > _MOST_DIGITS:
-            raise InputError(f"a constant is a finite number of at most {_MOST_DIGITS:,} digits, not {printed:.6g}")
+            raise InputError(
+                f"a constant is a finite number of at most {_MOST_DIGITS:,} digits, not {printed:.6g}"
+            )
         item = Fraction(printed)
     return item.numerator if item.denominator == 1 else item
 

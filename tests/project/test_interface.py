@@ -203,6 +203,13 @@ def test_a_class_has_these_members(name):
     assert members(getattr(mddg, name)) == MEMBERS[name]
 
 
+@pytest.mark.parametrize("engine", ["auto", "top-down", "dp", "apply"])
+def test_an_engine_has_this_name(engine):
+    net = mddg.Network()
+    net.add(net.variable("x", range(4)) < net.variable("y", range(4)))
+    assert mddg.compile(net, engine=engine).count() == 6
+
+
 def test_expressions_have_these_members():
     x = mddg.Network().boolean("x")
     assert isinstance(x, mddg.Variable) and isinstance(x, mddg.Expression)
