@@ -1,4 +1,4 @@
-# Wheels, and the checks of other platforms. The Makefile includes this file. See docs/development.md.
+# Wheels, and the checks of other platforms. The Makefile includes this file. See docs/platforms.md.
 
 EXTRAS ?= test
 
@@ -29,10 +29,12 @@ wheel: .venv/has-base .venv/has-wheel
 	$(BIN)/auditwheel repair --wheel-dir dist $(WORK)/*.whl
 
 # The tests start in their own folder, where the checkout's mddg/ cannot be imported instead of the wheel's.
+# Without EXTRAS, goatd goes too, as only Linux on x86-64 gets it.
 test-wheel: wheel
 	$(PYTHON) -m venv --clear --without-pip $(WORK)/venv
 	$(BIN)/python $(PIP) --python $(WORK)/venv/bin/python install --no-compile --prefer-binary \
 		"$$(echo $(WHEEL))$(if $(EXTRAS),[$(EXTRAS)])" psutil pytest
+	$(if $(EXTRAS),,$(BIN)/python $(PIP) --quiet --python $(WORK)/venv/bin/python uninstall --yes goatd)
 	cd tests && $(WORK)/venv/bin/python -m pytest $(ARGS)
 
 # Debian's Python for ARM is unpacked into a folder, by an apt with a state of its own, and runs under qemu-user.
