@@ -46,8 +46,11 @@ target_include_directories(_native PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
 
-# Every x86-64 processor that NumPy supports counts bits in one instruction.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+# Every x86-64 processor that NumPy supports counts bits in one instruction. The compiler is asked for its
+# target, which need not be the processor that CMake runs on.
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" MDDG_X86_64)
+if(MDDG_X86_64)
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()
 
