@@ -4,9 +4,9 @@ import contextlib
 import dataclasses
 import functools
 import itertools
+import pkgutil
 import random
 from dataclasses import dataclass
-from unittest import mock
 
 import mid_sized_networks
 from random_networks import random_network
@@ -29,13 +29,17 @@ _MID_SIZED = {
 }
 
 # Every part is compiled by itself, and the engines take very short turns.
-_HURRIED_CHOICE = {
-    "_SMALL": 30,
-    "_TURN": 300,
-    "_WORK_BEFORE_ESTIMATING": 0,
-    "_OTHERWISE": dataclasses.replace(choice._OTHERWISE, first_turn=100, share=1),
-    "_WITH_NUMBERS": dataclasses.replace(choice._WITH_NUMBERS, first_turn=100, share=1),
-    "_WITH_LONG_CONSTRAINTS": dataclasses.replace(
+_HURRIED = {
+    "compiler.portfolio.strategy._FIRST_ROUND": 1000,
+    "compiler.portfolio.strategy._CONFLICT_RATE": 0,
+    "compiler.portfolio.choice._SMALL": 30,
+    "compiler.portfolio.choice._TURN": 300,
+    "compiler.portfolio.choice._WORK_BEFORE_ESTIMATING": 0,
+    "compiler.portfolio.choice._OTHERWISE": dataclasses.replace(choice._OTHERWISE, first_turn=100, share=1),
+    "compiler.portfolio.choice._WITH_NUMBERS": dataclasses.replace(
+        choice._WITH_NUMBERS, first_turn=100, share=1
+    ),
+    "compiler.portfolio.choice._WITH_LONG_CONSTRAINTS": dataclasses.replace(
         choice._WITH_LONG_CONSTRAINTS, first_turn=100, outright=0, horizon=4
     ),
 }
@@ -134,7 +138,6 @@ class Trial:
         share = rng.choice([0.3, 0.6, 0.9])
         return [name for name in network.variables if not self.is_projected or rng.random() < share]
 
-    @contextlib.contextmanager
     def settings(self):
         """Within this, helping threads start at once, and the lowering has the trial's thresholds."""
         eager = functools.partial(
@@ -145,28 +148,17 @@ class Trial:
             omitted=frozenset(self.omitted),
             learning="learning" not in self.omitted,
         )
-        with contextlib.ExitStack() as stack:
-            stack.enter_context(mock.patch("mddg.api.compile.Settings", eager))
-            stack.enter_context(simplifying(self.is_simplified))
-            if self.as_if_large:
-                stack.enter_context(mock.patch("mddg.diagram.store._EDGES_PER_THREAD", 1))
-                stack.enter_context(
-                    mock.patch("mddg.diagram.store._GROUPING", GroupingThresholds(0, 1 << 40, 1))
-                )
-            if self.is_hurried:
-                stack.enter_context(
-                    mock.patch.multiple(
-                        "mddg.compiler.portfolio.strategy", _FIRST_ROUND=1000, _CONFLICT_RATE=0
-                    )
-                )
-                stack.enter_context(mock.patch.multiple("mddg.compiler.portfolio.choice", **_HURRIED_CHOICE))
-                stack.enter_context(mock.patch.object(Limits, "tick", _evicting_tick()))
-            for name, value in self.thresholds:
-                # An objective past this limit is refused, whereas a constraint becomes a formula.
-                if name == "views.LARGEST_FUNCTION" and statement(self.build()[0]).cost_terms:
-                    continue
-                stack.enter_context(mock.patch(f"mddg.compiler.lowering.{name}", value))
-            yield
+        changes = {"api.compile.Settings": eager, **_simplifying(self.is_simplified)}
+        if self.as_if_large:
+            changes["diagram.store._EDGES_PER_THREAD"] = 1
+            changes["diagram.store._GROUPING"] = GroupingThresholds(0, 1 << 40, 1)
+        if self.is_hurried:
+            changes |= _HURRIED | {"compiler.limits.Limits.tick": _evicting_tick()}
+        for name, value in self.thresholds:
+            # An objective past this limit is refused, whereas a constraint becomes a formula.
+            if name != "views.LARGEST_FUNCTION" or not statement(self.build()[0]).cost_terms:
+                changes[f"compiler.lowering.{name}"] = value
+        return patched(changes)
 
     def compile(self, network, time_limit=None, memory_limit=None):
         rng, names = self.rng("heuristic"), list(network.variables)
@@ -190,20 +182,44 @@ class Trial:
             )
 
 
+@functools.cache
+def _owner_and_name(path):
+    owner, _, name = f"mddg.{path}".rpartition(".")
+    return pkgutil.resolve_name(owner), name
+
+
 @contextlib.contextmanager
-def simplifying(is_on=True):
-    with (
-        mock.patch.multiple(
-            "mddg.compiler.portfolio.stages", _LEAST_WORK=0, _WORK_PER_ITEM=0, _STAGES=[(0, 10**6)]
-        ),
-        mock.patch.multiple(choice.Race, is_won_soon=lambda _: False, is_near_for_dp=False)
-        if is_on
-        else contextlib.nullcontext(),
-        mock.patch("mddg.compiler.simplify._LEAST_SHARE", -1 if is_on else 1),
-        mock.patch.multiple("mddg.compiler.simplify.rounds", _LEAST_GAIN=-1, _LEAST_GAIN_BY_SEARCH=-1),
-        mock.patch("mddg.compiler.simplify.groups._MOST_LEFT", 100),
-    ):
+def patched(changes):
+    """Sets attributes, by their paths within mddg. `mock.patch` would take longer than a tiny compilation."""
+    places = [*map(_owner_and_name, changes)]
+    before = [vars(owner)[name] for owner, name in places]
+    try:
+        for place, value in zip(places, changes.values(), strict=True):
+            setattr(*place, value)
         yield
+    finally:
+        for place, value in zip(places, before, strict=True):
+            setattr(*place, value)
+
+
+def _simplifying(is_on):
+    changes = {
+        "compiler.portfolio.stages._LEAST_WORK": 0,
+        "compiler.portfolio.stages._WORK_PER_ITEM": 0,
+        "compiler.portfolio.stages._STAGES": [(0, 10**6)],
+        "compiler.simplify._LEAST_SHARE": -1 if is_on else 1,
+        "compiler.simplify.rounds._LEAST_GAIN": -1,
+        "compiler.simplify.rounds._LEAST_GAIN_BY_SEARCH": -1,
+        "compiler.simplify.groups._MOST_LEFT": 100,
+    }
+    if is_on:
+        changes["compiler.portfolio.choice.Race.is_won_soon"] = lambda _: False
+        changes["compiler.portfolio.choice.Race.is_near_for_dp"] = False
+    return changes
+
+
+def simplifying():
+    return patched(_simplifying(True))
 
 
 def _evicting_tick():

@@ -1,0 +1,1 @@
+"""Trials on networks so small that hundreds run in a second. Start with trials.py."""
