@@ -17,12 +17,10 @@ class ConstraintBuilder {
   Bdd::Function build(compiler::ConstraintId c) {
     constraint_ = c;
     lists_.assign(solver_.model(), std::array{c});
-    scope_.clear();
-    solver_.model().for_each_variable(c, [&](Var x) {
-      if (solver_.domains().is_fixed(x)) return;
-      require(encoding_.has(x), "an order leaves out a variable");
-      scope_.push_back(x);
-    });
+    // The schedule knows only of the variables that the constraint still joins, and quantifies no other.
+    scope_.clear(), key_.clear();
+    compiler::link(solver_, c, true, scope_, key_);
+    for (Var x : scope_) require(encoding_.has(x), "an order leaves out a variable");
     std::ranges::sort(scope_, {}, [&](Var x) { return encoding_.first_level(x); });
     known_.clear();
     return from(0);
