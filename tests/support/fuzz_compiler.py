@@ -27,7 +27,6 @@ import mddg
 from mddg.formats.writers.cnf import automata, booleans
 
 _TIME_LIMIT = 1
-_HUNG_AFTER = 120
 _FAMILIES = ["small", "narrow", "tangled", "wide"]
 _NETWORKS_PER_REPORT = 2000
 
@@ -69,8 +68,8 @@ def _serve(pipe, work):
 
 
 class Child:
-    def __init__(self, work):
-        self._work = work
+    def __init__(self, work, hung_after):
+        self._work, self._hung_after = work, hung_after
         self._start()
 
     def _start(self):
@@ -83,7 +82,7 @@ class Child:
         """The outcome in a few words, and its details."""
         self._pipe.send(arguments)
         try:
-            if self._pipe.poll(_HUNG_AFTER):
+            if self._pipe.poll(self._hung_after):
                 return self._pipe.recv()
             outcome = "hung"
         except (EOFError, ConnectionError):
@@ -101,7 +100,7 @@ def _report(child, trial, outcome, trace):
 
 
 def fuzz_quickly(options):
-    child, end = Child(_quick), time.monotonic() + options.seconds
+    child, end = Child(_quick, hung_after=20), time.monotonic() + options.seconds
     by_family, by_kind, seen, failures = (collections.Counter() for _ in range(4))
     for count, seed in enumerate(itertools.count(options.seed), 1):
         outcome, details = child.run(seed, options.family)
@@ -128,7 +127,7 @@ def fuzz_quickly(options):
 
 
 def fuzz(options):
-    child, tally, reported = Child(_thorough), collections.Counter(), collections.Counter()
+    child, tally, reported = Child(_thorough, hung_after=120), collections.Counter(), collections.Counter()
     end = time.monotonic() + options.seconds
     while time.monotonic() < end:
         seed, variant = divmod(options.seed * options.variants + tally.total(), options.variants)

@@ -1,4 +1,4 @@
-"""Random models written as text and read back. The references come from the generator, not from the reader."""
+"""Random models written as text and read back. The references are the generator's own."""
 
 import io
 import itertools

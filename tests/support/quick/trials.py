@@ -99,7 +99,7 @@ def _random_way(rng, engine):
 
 
 class Trials:
-    """`tally` counts those that passed by kind, and `seen` what took part in them. `latest` is for a report."""
+    """`tally` counts those that passed by kind, and `seen` what took part in them."""
 
     def __init__(self, seed, family=None):
         self.rng, self.family = random.Random(seed), family or family_of(seed)
