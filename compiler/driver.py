@@ -34,7 +34,7 @@ from mddg.network import Network, Variable
 from mddg.network.primitives import FlatNetwork
 
 Heuristic: TypeAlias = str | Iterable[str | Variable] | Callable[[Component], str]
-# None leaves the choice to `strategy.automatic`.
+# None leaves the choice to the portfolio.
 Planner: TypeAlias = Callable[[Part], Plan] | None
 
 HEURISTICS: dict[str, Planner] = {
@@ -122,16 +122,25 @@ def compile_flat(
     portfolio = portfolio_of(flat, settings, limits)
     if portfolio and not planner and settings.engine in ("auto", "top-down"):
         portfolio = compiled_in_stages(portfolio, unseen)
-    else:
-        if portfolio and not planner and settings.engine == "dp" and is_mostly_clauses(flat):
-            portfolio = simplified_portfolio(portfolio, unseen)
-        if portfolio:
-            portfolio.add(_run_of(portfolio.part, unseen, planner and planner(portfolio.part)))
-            portfolio.advance()
-            portfolio.finish()
+    elif portfolio:
+        portfolio = _compiled_in_one_run(portfolio, unseen, planner)
     if portfolio is None:
         return false_graph(flat.value_start), "top-down" if settings.engine == "auto" else settings.engine
     return _conjoined(portfolio)
+
+
+def _compiled_in_one_run(
+    portfolio: Portfolio, unseen: NDArray[np.bool_], planner: Planner
+) -> Portfolio | None:
+    """Where the options leave no choice. None if simplifying shows that there is no solution."""
+    if not planner and portfolio.part.settings.engine == "dp" and is_mostly_clauses(portfolio.part.flat):
+        if (simpler := simplified_portfolio(portfolio, unseen)) is None:
+            return None
+        portfolio = simpler
+    portfolio.add(_run_of(portfolio.part, unseen, planner and planner(portfolio.part)))
+    portfolio.advance()
+    portfolio.finish()
+    return portfolio
 
 
 def _run_of(part: Part, unseen: NDArray[np.bool_], plan: Plan | None) -> Run:
@@ -139,9 +148,10 @@ def _run_of(part: Part, unseen: NDArray[np.bool_], plan: Plan | None) -> Run:
     if part.settings.engine == "dp":
         return DpRun(part, given_order(part, plan.order) if plan else choice.order_for(part, math.inf))
     if part.settings.engine == "apply":
-        from mddg.compiler.apply.bottom_up.run import ApplyRun, Wiring
+        from mddg.compiler.apply.bottom_up.run import ApplyRun, CircuitView
+        from mddg.compiler.simplify.boolean_part import BooleanPart
 
-        return ApplyRun(Wiring(part, unseen), plan.order if plan else None)
+        return ApplyRun(CircuitView(part, BooleanPart(part.flat), unseen), plan.order if plan else None)
     assert plan
     return TopDownRun(part, plan)
 

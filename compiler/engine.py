@@ -122,7 +122,7 @@ class _Kernel(Protocol):
 K = TypeVar("K", bound=_Kernel)
 
 
-class BottomUpRun(Generic[K]):
+class KernelRun(Generic[K]):
     """Most of a `Run`, for an engine that is one native kernel and knows of no solution until it has all."""
 
     takes_workers = False

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mddg._native import compiler as native
 from mddg.compiler.dp.orders import Order, native_network
-from mddg.compiler.engine import BottomUpRun, Part
+from mddg.compiler.engine import KernelRun, Part
 
 
-class DpRun(BottomUpRun[native.Programme]):
+class DpRun(KernelRun[native.Programme]):
     """It starts its own threads, for the layers that are large."""
 
     engine = "dp"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mddg._native import compiler as native
-from mddg.compiler.engine import BottomUpRun, Part
+from mddg.compiler.engine import KernelRun, Part
 from mddg.compiler.enumeration.filters import MOST_VALUES, Filter, filters_of
 from mddg.compiler.enumeration.program import program_of
 from mddg.network.primitives import Linear
@@ -18,7 +18,7 @@ _WORK_OF_SAMPLING = 300_000
 _MOST_VARIABLES = 1000
 
 
-class EnumerationRun(BottomUpRun[native.Backtracking]):
+class EnumerationRun(KernelRun[native.Backtracking]):
     engine = "enumeration"
 
     def __init__(self, part: Part, filters: Sequence[Filter], preferred: list[int]) -> None:

@@ -1,6 +1,6 @@
 """Chooses an engine for each independent part of a network, and hands over when the choice proves wrong.
 
-The two engines fail in different ways. The cost of dynamic programming can be estimated beforehand, and the
+The engines fail in different ways. The cost of dynamic programming can be estimated beforehand, and the
 estimate is seldom too low. That of the top-down search cannot: it may finish at once where the estimate is
 enormous, since propagation cuts branches that dynamic programming must walk. So where both have a chance they
 take turns, and the forecast of dynamic programming decides which gets most of the work.
@@ -84,8 +84,8 @@ class Race:
         search = strategy.turns(portfolio, min(first_turn, self._odds.first_turn))
         self._search = _unless_for_dp(self._whole, search)
 
-    def is_won_within(self, work: float) -> bool:
-        """Whether the search finishes by the time that it has done this much work in all."""
+    def search_until(self, work: float) -> bool:
+        """Goes on until it has done this much work in all. True if it has finished."""
         portfolio = self.portfolio
         while self._search and not (portfolio.winner or portfolio.finished) and portfolio.work < work:
             next(self._search, None)
@@ -96,15 +96,17 @@ class Race:
     def is_won_soon(self) -> bool:
         """Estimating takes time too, which a network that the search finds easy should not pay."""
         work = self._odds.first_turn + _WORK_BEFORE_ESTIMATING * self._whole.flat.size
-        return self._odds is not _WITH_LONG_CONSTRAINTS and self.is_won_within(work)
+        return self._odds is not _WITH_LONG_CONSTRAINTS and self.search_until(work)
 
-    def is_won_by(self, circuit: ApplyRun) -> bool:
-        """Gives a circuit its head start."""
-        if self.portfolio.add(circuit).advance(_HEAD_START):
+    def give_head_start(self, circuit: ApplyRun) -> ApplyRun | None:
+        """Returns the circuit if it is to go on later: it has neither won nor run out of memory."""
+        self.portfolio.add(circuit).advance(_HEAD_START)
+        if self.portfolio.winner:
             self.portfolio.finish()
-        else:
-            self.portfolio.runs.remove(circuit)
-        return bool(self.portfolio.finished)
+        if circuit not in self.portfolio.runs:
+            return None
+        self.portfolio.runs.remove(circuit)
+        return circuit
 
     @functools.cached_property
     def _order(self) -> Order:
@@ -124,7 +126,7 @@ class Race:
         if len(groups) == 1:
             return _compile(portfolio, self._order, self._search)
         # Taking the parts one by one throws away what the search has done.
-        if self._odds is not _WITH_LONG_CONSTRAINTS and self.is_won_within(3 * portfolio.work):
+        if self._odds is not _WITH_LONG_CONSTRAINTS and self.search_until(3 * portfolio.work):
             return None
         # Small parts go first, as they are the cheapest way to find that there is no solution.
         for variables in groups:

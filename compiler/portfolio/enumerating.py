@@ -1,7 +1,7 @@
 """When the search gives way to enumeration.
 
 Unlike the search, enumeration knows its cost beforehand. So it takes no turns: it waits until the others have
-spent a fair share of that cost, and then runs to its end, unless one of them is about to finish.
+spent a fair share of that cost, and then runs alone, until it ends or has far overrun its estimate.
 """
 
 from __future__ import annotations
@@ -29,8 +29,8 @@ _OVERRUN, _MOST_BYTES = 3, 1 << 28
 def with_enumeration(portfolio: Portfolio, search: Iterator[None]) -> Iterator[None]:
     """The turns of `search`, between two of which an enumeration may finish the part."""
     flat = portfolio.part.flat
-    places = flat.size + sum(len(each.scope) for kind in (flat.sums, flat.all_differents) for each in kind)
-    while portfolio.work < max(_LEAST_WAIT, _WAIT_PER_PLACE * places):
+    wait = max(_LEAST_WAIT, _WAIT_PER_PLACE * flat.size)
+    while portfolio.work < wait:
         if not _has_next(search):
             return
         yield

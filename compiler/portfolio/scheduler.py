@@ -66,8 +66,7 @@ class Portfolio:
 
     def turn_to(self, variables: NDArray[np.bool_], is_last: bool) -> None:
         """Give up the present runs, and take up another independent part of the network."""
-        for run in list(self.runs):
-            self.abandon(run)
+        self.abandon_all()
         self.part = replace(self.part, variables=variables)
         self._bound, self._abandoned_work, self._is_last_part = 0, 0, is_last
 
@@ -76,8 +75,7 @@ class Portfolio:
         assert self.winner
         self.finished.append(self.winner)
         self._behind = self.progress(0)
-        for run in list(self.runs):
-            self.abandon(run)
+        self.abandon_all()
 
     @property
     def work(self) -> int:
@@ -89,6 +87,10 @@ class Portfolio:
         self._abandoned_work += run.work
         self.runs.remove(run)
         run.close()
+
+    def abandon_all(self) -> None:
+        for run in list(self.runs):
+            self.abandon(run)
 
     @property
     def winner(self) -> Run | None:

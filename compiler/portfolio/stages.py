@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mddg.compiler.engine import FOREVER
+from mddg.compiler.engine import Part
 from mddg.compiler.portfolio.choice import Race
 from mddg.compiler.portfolio.scheduler import Portfolio, portfolio_of
 from mddg.compiler.simplify import is_mostly_clauses
@@ -28,26 +28,44 @@ _STAGES = ((20_000_000, 20_000_000), (300_000_000, 100_000_000))
 def compiled_in_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Portfolio | None:
     """The portfolio that has finished, or None if simplifying showed that there is no solution."""
     flat, is_auto = portfolio.part.flat, portfolio.part.settings.engine == "auto"
-    has_clauses, brief = is_mostly_clauses(flat), _LEAST_WORK + _WORK_PER_ITEM * flat.size
-    race, circuit = Race(portfolio, max(brief, 1) if has_clauses else FOREVER), None
-    if has_clauses and race.is_won_within(brief):
-        return portfolio
-    if has_clauses and is_auto and (circuit := _as_circuit(portfolio, unseen)) and race.is_won_by(circuit):
-        return portfolio
-    for before, work in ((0, 0), *_STAGES):
-        if not is_mostly_clauses(race.portfolio.part.flat):
-            break
-        if work and (race.is_won_soon() or (is_auto and race.is_near_for_dp) or race.is_won_within(before)):
-            break
-        if (simpler := simplified_portfolio(race.portfolio, unseen, work)) is None:
-            return None
-        if simpler is not race.portfolio:
-            race = Race(simpler)
+    race: Race | None
+    circuit = None
+    if is_mostly_clauses(flat):
+        brief = _LEAST_WORK + _WORK_PER_ITEM * flat.size
+        race = Race(portfolio, max(brief, 1))
+        race.search_until(brief)
+        if is_auto and not portfolio.finished and (circuit := _as_circuit(portfolio.part, unseen)):
+            circuit = race.give_head_start(circuit)
+        if portfolio.finished:
+            return portfolio
+        race = _after_stages(race, unseen, is_auto)
+    else:
+        race = Race(portfolio)
+    if race is None:
+        return None
     if is_auto:
         race.finish(circuit)
     else:
-        race.is_won_within(math.inf)
+        race.search_until(math.inf)
     return race.portfolio
+
+
+def _after_stages(first: Race, unseen: NDArray[np.bool_], may_use_dp: bool) -> Race | None:
+    """The race on the simplest network. It may have been won between two stages."""
+
+    def simplified_race(race: Race, work: int) -> Race | None:
+        if (simpler := simplified_portfolio(race.portfolio, unseen, work)) is None:
+            return None
+        return race if simpler is race.portfolio else Race(simpler)
+
+    race = simplified_race(first, 0)
+    for before, work in _STAGES:
+        if race is None or not is_mostly_clauses(race.portfolio.part.flat):
+            break
+        if race.is_won_soon() or (may_use_dp and race.is_near_for_dp) or race.search_until(before):
+            break
+        race = simplified_race(race, work)
+    return race
 
 
 def simplified_portfolio(portfolio: Portfolio, unseen: NDArray[np.bool_], work: int = 0) -> Portfolio | None:
@@ -63,15 +81,17 @@ def simplified_portfolio(portfolio: Portfolio, unseen: NDArray[np.bool_], work: 
         simpler = simplified(flat, may_go, limits.tick, settings.omitted)
     if simpler is flat:
         return portfolio
-    portfolio.turn_to(portfolio.part.variables, is_last=True)
+    portfolio.abandon_all()
     return portfolio_of(simpler, settings, limits)
 
 
-def _as_circuit(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> ApplyRun | None:
-    part = portfolio.part
+def _as_circuit(part: Part, unseen: NDArray[np.bool_]) -> ApplyRun | None:
     if part.flat.for_dp or not (unseen.any() or part.settings.only_count):
         return None
-    from mddg.compiler.apply.bottom_up.run import ApplyRun, Wiring
+    from mddg.compiler.apply.bottom_up.run import ApplyRun, CircuitView
+    from mddg.compiler.simplify.boolean_part import BooleanPart
 
-    wiring = Wiring(part, unseen)
-    return ApplyRun(wiring) if wiring.is_circuit else None
+    if not (boolean := BooleanPart(part.flat)).is_whole:
+        return None
+    view = CircuitView(part, boolean, unseen)
+    return ApplyRun(view) if view.is_circuit else None

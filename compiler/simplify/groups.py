@@ -75,7 +75,8 @@ def _groups(clauses: Clauses) -> list[Indices]:
 
 
 def _keys(a: Indices, b: Indices) -> NDArray[np.int64]:
-    return np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
+    keys: NDArray[np.int64] = np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
+    return keys
 
 
 def _with_pairs(flat: FlatNetwork, ends: Indices, masks: NDArray[np.uint64]) -> FlatNetwork:

@@ -139,6 +139,8 @@ class _Formula:
         """
         self._subsume()
         clauses, is_true = self._clauses()
+        # One that has been fixed meanwhile is in no clause, so its replacement would be free.
+        defined = [x for x in defined if not is_true[2 * x : 2 * x + 2].any()]
         if not defined and (_size(clauses) > (1 - least_gain) * self._size_before).all():
             return None
         renamed = np.arange(len(self.may_go))

@@ -48,9 +48,9 @@ def compile(
     `engine` is "top-down", "dp" for dynamic programming, "apply", which conjoins diagrams from the bottom up,
     or "auto", which chooses for each independent part and is "top-down" once a heuristic is given.
 
-    `heuristic` is "auto", "betweenness", "dom/wdeg", "decomposition", a list of variables to branch on in
-    that order, or a function from a `Component` to the name of one of its variables. `threads` defaults to
-    the number of cores, at most 8; with one, the same input always gives the same diagram.
+    `heuristic` is "auto", "betweenness", "dom/wdeg", "decomposition", "decomposition+N", a list of variables
+    to branch on in that order, or a function from a `Component` to the name of one of its variables.
+    `threads` defaults to the number of cores, at most 8; with one, an input always gives the same diagram.
 
     Past `time_limit` seconds or `memory_limit` bytes (or a size such as "2G"; by default half of the
     machine's memory) it raises `LimitReached`. `progress` is called a few times a second. `cache` and

@@ -158,6 +158,7 @@ class FlatNetwork:
     def size(self) -> int:
         """Roughly the number of variables, and of places in scopes."""
         places = sum(len(each.scopes) * len(each.scopes[0]) for each in self.relations)
+        places += sum(len(each.scope) for kind in (self.sums, self.all_differents) for each in kind)
         return len(self.sizes) + len(self.clauses.variable) + 2 * len(self.binaries.pairs) + places
 
     @property

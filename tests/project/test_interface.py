@@ -232,6 +232,14 @@ def test_results_without_a_public_class_have_these_members():
     }
 
 
+def test_diagrams_have_these_operators():
+    net = mddg.Network()
+    net.variable("x", range(4))
+    whole = mddg.compile(net)
+    low, odd = whole.where(whole["x"] < 2), whole.where(whole["x"] % 2 == 1)
+    assert [each.valid_domains()["x"] for each in (low & odd, low | odd, low - odd)] == [[1], [0, 1, 3], [0]]
+
+
 def test_a_diagram_s_attributes_are_read_only():
     diagram = mddg.compile(mddg.Network())
     for name in [name for name, listed in MEMBERS["Diagram"].items() if listed is None]:

@@ -13,7 +13,7 @@ from mddg._native import compiler as native
 from mddg._native.diagram import NodeStore, Ticker
 from mddg.compiler.apply.bottom_up.gates import recognised
 from mddg.compiler.apply.bottom_up.schedule import Schedule
-from mddg.compiler.engine import BottomUpRun, Part
+from mddg.compiler.engine import KernelRun, Part
 from mddg.compiler.propagation import native_model, open_hypergraph
 from mddg.compiler.simplify.boolean_part import BooleanPart, with_variables
 from mddg.compiler.topdown.structure import decomposition_plan
@@ -26,22 +26,26 @@ MOST_LEVELS = 10_000
 _LEAST_SHARE = 0.8
 
 
-class Wiring:
+class CircuitView:
     """A whole network as a circuit and other constraints, for one run.
 
     A variable gets no level of the BDD if it has become a gate, or is `unseen` and in no constraint.
     """
 
-    def __init__(self, part: Part, unseen: NDArray[np.bool_]) -> None:
-        flat, boolean = part.flat, BooleanPart(part.flat)
+    def __init__(self, part: Part, boolean: BooleanPart, unseen: NDArray[np.bool_]) -> None:
+        flat = part.flat
         may_go = ((unseen | part.settings.only_count) & boolean.is_only_here).tolist()
+        if part.settings.only_count:
+            # Once declared variables have become gates, the others need not determine the hidden ones. So
+            # those are counted too.
+            unseen = ~flat.in_diagram
         in_diagram = flat.in_diagram.tolist()
 
         def may_be_gate(x: int, inputs: Collection[int]) -> bool:
             return may_go[x] and (not in_diagram[x] or all(map(in_diagram.__getitem__, inputs)))
 
         self.part, self.unseen, self.boolean = part, unseen, boolean
-        self.circuit, replaced, share = recognised(boolean.clauses, len(flat.sizes), may_be_gate)
+        self.circuit, replaced, share = recognised(boolean.clauses, len(flat.sizes), may_be_gate, part.tick)
         is_constrained = ~boolean.is_only_here
         is_constrained[boolean.clauses.literals >> 1] = True
         self.has_level = is_constrained | ~unseen
@@ -64,32 +68,32 @@ class Wiring:
         return list(order), {x: module for module, x in variable_for.items()}
 
 
-class ApplyRun(BottomUpRun[native.Conjoining]):
+class ApplyRun(KernelRun[native.Conjoining]):
     engine = "apply"
     # The size of a BDD cannot be foretold.
     forecast = math.inf
 
-    def __init__(self, wiring: Wiring, order: Indices | None = None) -> None:
+    def __init__(self, view: CircuitView, order: Indices | None = None) -> None:
         """The default order follows the gates of a circuit, and otherwise a tree decomposition."""
-        super().__init__(part := wiring.part)
-        if wiring.levels > MOST_LEVELS:
-            bits = f"{MOST_LEVELS:,} bits in all, not {wiring.levels:,}"
+        super().__init__(part := view.part)
+        if view.levels > MOST_LEVELS:
+            bits = f"{MOST_LEVELS:,} bits in all, not {view.levels:,}"
             raise InputError(f"the engine 'apply' takes variables of up to {bits}")
-        if order is None and wiring.is_circuit:
-            variables, standing_for = wiring.order_by_weights(self._ticker)
+        if order is None and view.is_circuit:
+            variables, standing_for = view.order_by_weights(self._ticker)
         else:
             variables, standing_for = (
                 (decomposition_plan(part).order if order is None else order).tolist(),
                 {},
             )
-        variables = [x for x in variables if x in standing_for or wiring.has_level[x]]
+        variables = [x for x in variables if x in standing_for or view.has_level[x]]
         added = len(standing_for)
-        rest = with_variables(wiring.boolean.rest, np.full(added, 2), np.ones(added, bool))
+        rest = with_variables(view.boolean.rest, np.full(added, 2), np.ones(added, bool))
         root = native.Solver(native_model(rest, self._ticker, part.tick, False), self._ticker)
         graph = open_hypergraph(root)
         scopes = [graph.members[a:b].tolist() for a, b in itertools.pairwise(graph.start.tolist())]
-        unseen = wiring.unseen.tolist() + [False] * added
-        schedule = Schedule(wiring.circuit, scopes, variables, unseen, standing_for)
+        unseen = view.unseen.tolist() + [False] * added
+        schedule = Schedule(view.circuit, scopes, variables, unseen, standing_for)
         self.store = NodeStore(rest.value_start)
         self._kernel = native.Conjoining(
             root, variables, schedule.steps, schedule.modules, self.store, self._ticker

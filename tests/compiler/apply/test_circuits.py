@@ -2,13 +2,18 @@
 
 import dataclasses
 import random
+from unittest import mock
 
 import numpy as np
 import pytest
 from compiler_trials import simplifying
 
 import mddg
+from mddg.api.compile import compile_whole
 from mddg.api.diagram import engine_of
+from mddg.compiler.apply.bottom_up.run import ApplyRun
+from mddg.compiler.engine import Settings
+from mddg.compiler.limits import Limits
 from mddg.compiler.portfolio import choice
 
 
@@ -75,3 +80,25 @@ def test_a_gate_with_a_cost_keeps_its_value():
     net = one_of_twenty_triples()
     net.maximize(sum(5 * mddg.all_of(net[f"bit{k + j}"] for j in range(3)) for k in range(0, 60, 3)))
     assert mddg.compile(net, threads=1).optimize().value == 100
+
+
+@pytest.mark.parametrize("engine", ["auto", "apply"])
+def test_a_wire_that_feeds_back_into_its_own_gate_is_counted(engine):
+    net = mddg.Network()
+    x, a, *others = (net.boolean(f"x{k}") for k in range(18))
+    net.add(x == mddg.any_of([mddg.all_of([x, a]), *others]))
+    # The others decide x, unless all are false and `a` is true, when it may take either value.
+    assert mddg.count(net, engine=engine) == 2**17 + 1
+
+
+def test_a_circuit_that_outgrows_the_memory_in_its_head_start_leaves_the_work_to_the_search(monkeypatch):
+    def advance(run, budget):
+        limits.job.relieve(0)
+        assert run not in limits.job.runs
+        return False
+
+    limits = Limits(None, None, None)
+    monkeypatch.setattr(ApplyRun, "advance", advance)
+    with limits, mock.patch("mddg.compiler.portfolio.stages._LEAST_WORK", 1):
+        diagram = compile_whole(one_of_twenty_triples(), None, "auto", Settings(), limits)
+    assert diagram.count() == 8**20 - 7**20
