@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import mmap
 import threading
 from collections.abc import Callable, Iterator
 
@@ -11,6 +12,8 @@ from mddg.compiler.limits import Limits
 
 # A thread that cannot get this many bytes leaves the work to the others.
 _ROOM_TO_START = 1 << 18
+# The usual stack of a thread. `Thread.start` waits forever for one that gets its stack and nothing more.
+_STACK = 1 << 23
 
 
 class _Dismissed(Exception):
@@ -69,8 +72,9 @@ class Pool:
         self._workers = [threading.Thread(target=work, args=(k,)) for k in range(1, count + 1)]
         try:
             # Where no more threads can be started, the work goes on with those that there are.
-            with contextlib.suppress(RuntimeError):
+            with contextlib.suppress(RuntimeError, OSError):
                 for worker in self._workers:
+                    mmap.mmap(-1, _STACK + _ROOM_TO_START).close()
                     worker.start()
                     prepared.acquire()
             started.set()
