@@ -2,6 +2,8 @@
 
 import itertools
 
+import numpy as np
+
 
 def gate(rng, output, inputs):
     """The clauses of a random function. A few are dropped, so that some gates only look like definitions."""
@@ -60,3 +62,11 @@ def random_formula(rng, n):
     extra = rng.choice([0, 3, 6, n, 3 * n] if kind is circuit else [0, 0, 1, 3])
     lengths = (rng.choice([1, *[2, 3, 3, 4, 5] * 4]) for _ in range(extra))
     return [*kind(rng, wires), *(signed(rng, rng.sample(wires, length)) for length in lengths)]
+
+
+def pigeons(holes, first):
+    seats = np.arange(first, first + holes * (holes + 1)).reshape(-1, holes)
+    return [
+        *seats.tolist(),
+        *([-a, -b] for hole in seats.T.tolist() for a, b in itertools.combinations(hole, 2)),
+    ]

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 from compiler_trials import Trial, simplifying
-from random_formulas import exactly_one, parity, random_formula
+from random_formulas import exactly_one, parity, pigeons, random_formula
 
 import mddg
 from mddg.compiler.lowering import lower
@@ -105,14 +105,6 @@ def test_a_system_of_parity_constraints_is_counted_without_search(tmp_path):
     assert len(by_search(net, only_count=True, omitted=set(STEPS) - {"parity"}).clauses.variable) == 0
     with simplifying():
         assert mddg.count(net) == 2**100
-
-
-def pigeons(holes, first):
-    seats = np.arange(first, first + holes * (holes + 1)).reshape(-1, holes)
-    return [
-        *seats.tolist(),
-        *([-a, -b] for hole in seats.T.tolist() for a, b in itertools.combinations(hole, 2)),
-    ]
 
 
 def test_a_backbone_that_takes_thousands_of_conflicts_is_found(tmp_path):

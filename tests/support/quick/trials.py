@@ -143,9 +143,9 @@ class Trials:
 
     def _turns(self, engine, portfolio, *_):
         part = portfolio.part
-        if engine == "enumeration" and is_enumerable(part):
-            run = best_enumeration(part)
-        else:
+        run = best_enumeration(part) if engine == "enumeration" and is_enumerable(part) else None
+        # Low thresholds can leave dozens of hidden variables that only a whole assignment is checked on.
+        if run is None or run.estimate.work > 1e6:
             structure, learns = Structure(part), engine == "learning" and is_boolean(part.root)
             run = TopDownRun(
                 part, (structure.learning_plan if learns else structure.plan)(structure.decompose())
