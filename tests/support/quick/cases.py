@@ -1,5 +1,7 @@
 """Tiny networks, each with its solutions by brute force."""
 
+import functools
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -140,3 +142,32 @@ def circuit(rng):
     rules = [literals(rng.choice([1, 2, 3, 3])) for _ in range(rng.randint(1, 3))]
     holds = np.all([np.any(values(rule), axis=0) for rule in rules], axis=0)
     return _of_clauses(rng, formula + rules, np.array(wires, np.int8).T[holds], inputs)
+
+
+def logic(rng):
+    """Nested formulas, whose parts get hidden variables. A variable may feed back into its own definition."""
+    network, count = mddg.Network(), rng.randint(4, 8)
+    columns = np.indices([2] * count).reshape(count, -1).astype(bool)
+    bits = [(network.boolean(f"x{k}"), column) for k, column in enumerate(columns)]
+    parts, holds = list(bits), np.ones(1 << count, bool)
+
+    def formula(depth):
+        """An expression, and its truth table."""
+        if depth == 0:
+            term, truth = rng.choice(rng.choice([bits, bits, parts]))
+        else:
+            join = rng.choice([operator.and_, operator.or_] * 3 + [operator.xor])
+            operands = [formula(rng.randrange(depth)) for _ in range(rng.randint(2, 3))]
+            term, truth = (functools.reduce(join, each) for each in zip(*operands, strict=True))
+            parts.append((term, truth))
+        return (~term, ~truth) if rng.random() < 0.25 else (term, truth)
+
+    for _ in range(rng.randint(1, 4)):
+        term, truth = formula(rng.randint(1, 3))
+        if rng.random() < 0.7:
+            x, column = rng.choice(bits)
+            term, truth = x == term, column == truth
+        network.add(term)
+        holds &= truth
+    rows = map(tuple, columns.T[holds].astype(int).tolist())
+    return _with_numbers(network, rows, lambda: described(network))

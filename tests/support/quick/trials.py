@@ -1,4 +1,4 @@
-"""A seed gives one tiny network and its solutions by brute force, which then serve a dozen trials.
+"""A seed gives one tiny network and its solutions by brute force, which then serve some 16 trials.
 
 A trial is one answer: the diagram that one way of compiling gives, a count, or the result of an operation.
 """
@@ -29,16 +29,24 @@ from quick.cases import Numbers, Reference
 FAMILIES = {
     each.__name__: each
     for each in (
-        *(cases.mixed, cases.clauses, cases.circuit),
+        *(cases.mixed, cases.clauses, cases.circuit, cases.logic),
         *(texts.flatzinc, texts.open_psa, texts.featureide, texts.sxfm),
     )
 }
-_IN_TURN = [*FAMILIES, *["mixed", "clauses"] * 2, "circuit", "flatzinc"]
+_IN_TURN = [*FAMILIES, *["mixed", "clauses"] * 2, "circuit", "logic", "flatzinc"]
 # The last two have no name that a user can give, so they take the place of the default strategy.
 _ENGINES = ["auto", "top-down", "dp", "apply", "enumeration", "learning"]
 _COMPARISONS = [operator.le, operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
 # Past this limit an objective is refused.
 _THRESHOLDS = {name: values for name, values in THRESHOLDS.items() if name != "views.LARGEST_FUNCTION"}
+# A small formula is lowered as a large one is, to clauses and gates.
+_UNTABULATED = {
+    "assertions.SMALL_MATRIX": 0,
+    "assertions.SMALL_TABLE": 0,
+    "templates._MOST_PARTS": 3,
+    "views.SMALL_FUNCTION": 0,
+}
+_QUICK_STEPS = STEPS.index("parity")
 _CIRCUITS_GO_FIRST = {
     "compiler.portfolio.choice._HEAD_START": 300,
     "compiler.apply.bottom_up.run._LEAST_SHARE": 0,
@@ -74,8 +82,16 @@ def _verify_numbers(diagram, reference):
         assert math.isclose(found, total, rel_tol=1e-12) if isinstance(total, float) else found == total
 
 
+def _omitted(rng):
+    """The quick steps would leave the thorough ones little to do, so often all of them are left out."""
+    quick, thorough = rng.choice([0, 0.3, 0.7, 1]), rng.choice([0, 0.3, 0.7])
+    steps = enumerate([*STEPS, "learning"])
+    return tuple(step for k, step in steps if rng.random() < (quick if k < _QUICK_STEPS else thorough))
+
+
 def _random_way(rng, engine):
-    share = rng.choice([0, 0, 0.2, 0.5, 1])
+    share = rng.choice([0, 0, 0.1, 0.25, 0.5])
+    thresholds = {name: rng.choice(values) for name, values in _THRESHOLDS.items() if rng.random() < share}
     is_search = engine == "top-down" and rng.random() < 0.5
     orders = ["auto", "auto", "auto", "decomposition", "an order"] if engine in ("dp", "apply") else ["auto"]
     return Trial(
@@ -90,11 +106,9 @@ def _random_way(rng, engine):
         patience=rng.choice([0, 300, Trial.patience]),
         is_hurried=rng.random() < 0.3,
         is_simplified=rng.random() < 0.5,
-        omitted=tuple(step for step in (*STEPS, "learning") if rng.random() < share * 0.7),
+        omitted=_omitted(rng),
         as_if_large=rng.random() < 0.1,
-        thresholds=tuple(
-            (name, rng.choice(values)) for name, values in _THRESHOLDS.items() if rng.random() < share / 2
-        ),
+        thresholds=tuple((thresholds | _UNTABULATED if rng.random() < 0.4 else thresholds).items()),
     )
 
 
@@ -112,7 +126,8 @@ class Trials:
         self._compile("auto", is_whole=True)
         for engine in _ENGINES:
             self._compile(engine)
-        self._count(rng.choice(_ENGINES))
+        for engine in "auto", "apply", rng.choice(_ENGINES[1:3]), rng.choice(_ENGINES[4:]):
+            self._count(engine)
         self._count_without_a_diagram()
         for operation in self._where, self._budget, self._pair, self._project:
             diagram, reference, self.latest = rng.choice(self._diagrams)
@@ -156,7 +171,10 @@ class Trials:
         yield
 
     def _noting(self, simplify, *arguments):
-        steps, omitted = STEPS[:5] if simplify is simplified else STEPS[5:], arguments[-1]
+        steps, omitted = (
+            STEPS[:_QUICK_STEPS] if simplify is simplified else STEPS[_QUICK_STEPS:],
+            arguments[-1],
+        )
         self.seen.update(f"{step} {'off' if step in omitted else 'on'}" for step in steps)
         return simplify(*arguments)
 
