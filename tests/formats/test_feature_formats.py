@@ -223,6 +223,10 @@ def test_a_featureide_attribute_that_cannot_be_added_up_is_refused(attribute, re
     assert reason in statement(network).refused_attributes["P"]
 
 
+def test_an_sxfm_group_may_allow_none_of_its_members():
+    assert products(read(sxfm(":r R\n :g [0,0]\n  : A\n  : B"))) == {"R"}
+
+
 def test_sxfm_features_that_share_a_name_are_told_apart_by_their_identifiers():
     network = read(
         sxfm(":r R\n :g [2,2]\n  : On(a)\n  : On(b)\n  : Size (in cm)(c)", "x: a or ~Size (in cm)")

@@ -107,6 +107,13 @@ def test_a_system_of_parity_constraints_is_counted_without_search(tmp_path):
         assert mddg.count(net) == 2**100
 
 
+def test_a_shown_variable_is_not_solved_for_in_terms_of_one_that_is_projected_away(tmp_path):
+    """Variable 3 is the sum of the two shown ones, and 4 can make up for any value of it."""
+    net = network_of([*parity([1, 2, 3], 0), [3, 4]], 4, tmp_path)
+    with Trial("small", 0, is_simplified=True, omitted=tuple(set(STEPS) - {"parity"})).settings():
+        assert mddg.count(net, project=list(net.variables)[:2], engine="top-down") == 4
+
+
 def test_a_backbone_that_takes_thousands_of_conflicts_is_found(tmp_path):
     """Unless variable 1 is true, 8 pigeons sit in 7 holes."""
     net = network_of([[1, *clause] for clause in pigeons(7, 2)], 57, tmp_path)

@@ -31,5 +31,16 @@ def test_a_builtin_holds_where_its_definition_does(name, types, holds):
         check(*form, seed)
 
 
+def test_a_variable_that_a_linear_equation_repeats_counts_each_time():
+    text = """
+        var 0..6: x :: output_var;
+        var 0..9: y :: var_is_introduced;
+        constraint int_lin_eq([1, 1, -1], [x, x, y], 0);
+        constraint int_ne(y, 4);
+        solve satisfy;
+    """
+    assert mddg.compile(mddg.read(io.StringIO(text))).valid_domains() == {"x": [0, 1, 3, 4]}
+
+
 def test_every_builtin_has_a_definition_here():
     assert {(name, len(types.split())) for name, types, _ in DEFINITIONS} == set(BUILTINS)

@@ -254,7 +254,7 @@ def sxfm(rng):
                 continue
             members = _new_features(names, rng.randint(1, 4))
             low = rng.choice([0, 1, 1, rng.randint(0, len(members))])
-            high = rng.choice(["*", max(low, 1), rng.randint(max(low, 1), 5)])
+            high = rng.choice(["*", low, rng.randint(max(low, 1), 5)])
             groups.append(_Group(name, members, low, len(members) if high == "*" else high))
             yield f"{indent * (depth + 1)}:g [{low},{high}]"
             for member in members:

@@ -158,16 +158,16 @@ class Trials:
 
     def _turns(self, engine, portfolio, *_):
         part = portfolio.part
-        run = best_enumeration(part) if engine == "enumeration" and is_enumerable(part) else None
-        # Low thresholds can leave dozens of hidden variables that only a whole assignment is checked on.
-        if run is None or run.estimate.work > 1e6:
+        if engine == "enumeration" and is_enumerable(part):
+            # Low thresholds can leave dozens of hidden variables that are checked only on whole assignments.
+            if not (run := portfolio.add(best_enumeration(part))).advance(1_000_000):
+                portfolio.abandon(run)
+        if not portfolio.winner:
             structure, learns = Structure(part), engine == "learning" and is_boolean(part.root)
-            run = TopDownRun(
-                part, (structure.learning_plan if learns else structure.plan)(structure.decompose())
-            )
+            plan = (structure.learning_plan if learns else structure.plan)(structure.decompose())
+            portfolio.add(TopDownRun(part, plan))
+            portfolio.advance()
             self.seen["learning"] += learns
-        portfolio.add(run)
-        portfolio.advance()
         yield
 
     def _noting(self, simplify, *arguments):
