@@ -57,14 +57,26 @@ KERNEL_TESTS := compiler diagram heuristics queries --ignore=compiler/distribute
 test-aarch64: $(ARM)/usr/bin/python
 	$(MAKE) test-wheel PYTHON=$< EXTRAS= ARGS='$(or $(ARGS),$(KERNEL_TESTS))'
 
-# These compile the kernels, each folder as one unit. They link nothing and run nothing.
+# These link nothing and run nothing. As in CMakeLists.txt, the kernels of a folder are one unit.
+BINDINGS := $(filter %/bindings.cpp %/module.cpp,$(NATIVE))
+KERNELS := $(filter-out $(BINDINGS),$(filter %.cpp,$(NATIVE)))
+FOLDERS := $(sort $(foreach source,$(KERNELS),$(firstword $(subst /native/, ,$(source)))))
+
+define compile_unit
+	@echo $(1); mkdir -p build/$@; printf '#include "%s"\n' $(sort $(2)) > build/$@/unit.cpp
+	@$(CROSS) -std=c++20 -Wall -Wextra -Werror -I. $(3) -c build/$@/unit.cpp -o build/$@/unit.o
+
+endef
+compile_kernels = $(foreach folder,$(FOLDERS),$(call compile_unit,$(folder),$(filter $(folder)/native/%,$(KERNELS))))
+
 compile-windows: CROSS = x86_64-w64-mingw32-g++-posix
-compile-macos: CROSS = $(ZIG) c++ -target aarch64-macos.11 -fno-sanitize=all -g0
-compile-macos: .venv/has-wheel
-compile-windows compile-macos:
-	@mkdir -p build/$@
-	@set -e; for folder in $$(find mddg/*/ compiler heuristics queries -name native); do \
-		echo $$folder; \
-		find $$folder -name '*.cpp' ! -name bindings.cpp | sort | sed 's/.*/#include "&"/' > build/$@/unit.cpp; \
-		$(CROSS) -std=c++20 -Wall -Wextra -Werror -I. -c build/$@/unit.cpp -o build/$@/unit.o; \
-	done
+compile-windows:
+	$(compile_kernels)
+
+# The headers of this system's Python describe macOS well enough to compile the bindings, but not Windows.
+HEADERS = $(shell $(BIN)/python -c 'import nanobind, sysconfig; print(nanobind.include_dir(), sysconfig.get_path("include"))')
+
+compile-macos: CROSS = $(ZIG) c++ -target aarch64-macos.11.0 -fno-sanitize=all -g0
+compile-macos: .venv/has-base .venv/has-wheel
+	$(compile_kernels)
+	$(call compile_unit,bindings,$(BINDINGS),$(addprefix -isystem ,$(HEADERS)))
