@@ -160,7 +160,8 @@ class Trials:
         part = portfolio.part
         if engine == "enumeration" and is_enumerable(part):
             # Low thresholds can leave dozens of hidden variables that are checked only on whole assignments.
-            if not (run := portfolio.add(best_enumeration(part))).advance(1_000_000):
+            run = portfolio.add(best_enumeration(part))
+            if not run.advance(1_000_000):
                 portfolio.abandon(run)
         if not portfolio.winner:
             structure, learns = Structure(part), engine == "learning" and is_boolean(part.root)
