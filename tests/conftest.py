@@ -8,6 +8,7 @@ A case marked `long` repeats another with more seeds or a larger input, and runs
 
 import gc
 import os
+import signal
 
 import pytest
 
@@ -15,6 +16,12 @@ NOT_APPLICABLE = "does not apply"
 
 # Nothing multiplies matrices, and each process would start a pool of threads when it imports NumPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """OR-Tools leaves Ctrl-C set to kill the process, and a job in the background starts with it ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

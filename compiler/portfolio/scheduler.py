@@ -100,9 +100,9 @@ class Portfolio:
         """Give the leader about `budget` work, and do the `tasks`, unless a run finishes first."""
         leader, waiting = self.runs[0], collections.deque(tasks)
         goal = leader.work + budget
-        is_alone = self.part.settings.threads == 1 or not leader.takes_workers
-        alone = budget if is_alone else min(budget, self._solo_left)
-        self._solo_left -= alone
+        is_alone = self.part.settings.threads == 1 or not leader.takes_workers or budget < self._solo_left
+        alone = budget if is_alone else self._solo_left
+        self._solo_left = max(0, self._solo_left - alone)
         if not leader.advance(alone) and not is_alone:
             self._advance_together(leader, goal, waiting)
         while waiting and not self.winner:
