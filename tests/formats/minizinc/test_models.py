@@ -101,10 +101,54 @@ def test_files_may_be_compressed_marked_and_oddly_named(tmp_path):
 
 
 def test_a_model_that_flattening_refutes_keeps_its_variables():
-    with pytest.warns(mddg.InputWarning, match="line 2: a constraint is always false"):
+    with pytest.warns(mddg.InputWarning, match="line 2: MiniZinc finds that the model has no solution"):
         network = mddg.read(io.StringIO("var 1..2: x; var set of 1..1: s;\nconstraint x > 2;"))
     assert list(network.variables) == ["x", "1 in s"]
     assert mddg.count(network) == 0
+
+
+@pytest.mark.parametrize(
+    ("goal", "sense"), [("minimize x", "minimize"), ("maximize x", "maximize"), ("satisfy", None)]
+)
+def test_a_model_that_flattening_refutes_keeps_its_objective(goal, sense, tmp_path):
+    (model,) = written(tmp_path, void_mzn=f"var 1..3: x; constraint x > 5; solve {goal};")
+    saved = tmp_path / "void.mddg"
+    run("compile", model, "-o", saved)
+    for file in model, saved:
+        assert run("info", file, "--json").json["sense"] == sense
+        result = run("optimize", file)
+        assert result.status == (1 if sense else 2)
+        assert ("no objective" in result.err) == (sense is None)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "quoted"),
+    [
+        ("var 1..3: x;\nconstraint x > 5;\n", 2, "constraint x > 5;"),
+        ("var 1..3: x;\nconstraint x > 2;\nconstraint x < 2;\n", 3, "constraint x < 2;"),
+        ("var 1..3: x = 7;\n", 1, "var 1..3: x = 7;"),
+        ("var 1..3: x;\nconstraint false;\n", None, "the model"),
+    ],
+)
+def test_an_audit_quotes_the_line_at_which_flattening_fails(text, line, quoted, tmp_path):
+    (model,) = written(tmp_path, void_mzn=text)
+    (finding,) = run("audit", model, "--json").json["findings"]
+    (rule,) = finding["cause"]
+    assert (finding["kind"], rule["file"], rule["line"], rule["text"]) == (
+        "no solution",
+        str(model),
+        line,
+        quoted,
+    )
+
+
+def test_an_enum_is_compared_by_name_and_not_by_order(tmp_path):
+    (model,) = written(
+        tmp_path, sizes_mzn="enum Size = {small, medium, large}; var Size: s; constraint s > small;"
+    )
+    assert run("domains", model, "--json").json == {"s": ["medium", "large"]}
+    assert run("count", model, "--where", "s in {small, medium}").out == "1\n"
+    assert refused(run("count", model, "--where", "s < 'large'"), "needs a number")
 
 
 @pytest.mark.parametrize(

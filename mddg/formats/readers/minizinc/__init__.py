@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from mddg.errors import InputError
 from mddg.formats.readers.flatzinc import COMMENTS, starts_with_item, suffix_of
 from mddg.formats.text.source import Source
-from mddg.network.network import Network
+from mddg.network.network import Network, statement
+from mddg.network.rules import mark, name_rule
 
 _MODEL = re.compile(COMMENTS + r'(?:include\s*"[^"\n]*"\s*;|enum\s+\w+\s*[=;]|par\s+\w+\s*:)')
 _DATA = re.compile(COMMENTS + r"[A-Za-z]\w*\s*=[^;]*;\s*(?:[A-Za-z]\w*\s*=|%|\Z)")
@@ -38,9 +39,12 @@ def read_together(sources: Sequence[Source], network: Network) -> None:
     main = next((source for source, kind in files if kind == "mzn"), None)
     if main is None:
         raise InputError("this can only be read as MiniZinc data, and no model is given with it")
-    model, own = flattened(files, main)
+    model, own, refutation = flattened(files, main)
+    since = mark(statement(network))
     try:
         warn_of(translate(model, own, network), main)
     except InputError as error:
         # Its line is in the FlatZinc, which the user never sees.
         raise InputError(error.cause, main.name) from None
+    if refutation:
+        name_rule(statement(network), since, refutation)

@@ -5,23 +5,33 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from mddg.errors import InputError
 from mddg.formats.readers.flatzinc.model import FlatModel
 from mddg.formats.readers.flatzinc.own_variables import Own
 from mddg.formats.readers.flatzinc.syntax import parse
 from mddg.formats.readers.minizinc.declarations import questions, take_own_variables
-from mddg.formats.readers.minizinc.program import SOLVER_CONFIGURATION, problem, run_minizinc
+from mddg.formats.readers.minizinc.program import SOLVER_CONFIGURATION, Report, problem, run_minizinc
 from mddg.formats.text.source import Source, open_source
+from mddg.network.rules import Rule
 
 # Half reification and the shortening of chains of implications both leave introduced variables undefined.
 _FLAGS = "--compile", "--no-output-ozn", "--no-half-reifications", "--no-chain-compression"
 _INCLUDE = re.compile(r'\binclude\s*"([^"\\\n]+)"')
 
 
-def flattened(files: Sequence[tuple[Source, str]], main: Source) -> tuple[FlatModel, list[Own]]:
+class Flattened(NamedTuple):
+    """If flattening proves that there is no solution, `refutation` says where, and `model` is void."""
+
+    model: FlatModel
+    own: list[Own]
+    refutation: Rule | None
+
+
+def flattened(files: Sequence[tuple[Source, str]], main: Source) -> Flattened:
     """Each file comes with the suffix that its content calls for."""
     with tempfile.TemporaryDirectory(prefix="mddg-") as scratch:
         folder = Path(scratch).resolve()
@@ -46,15 +56,35 @@ def flattened(files: Sequence[tuple[Source, str]], main: Source) -> tuple[FlatMo
             if error.file is not None and not error.file.startswith(ours):
                 raise
             raise InputError(error.cause.removeprefix("assertion failed: "), main.name) from None
-        for message in report.messages:
-            if message.get("type") == "warning" and "inconsistency" in str(message.get("message")):
-                place = problem(message, names)
-                Source(place.file or main.name, b"").warn("a constraint is always false", place.line)
         try:
             model = parse(open_source(output).text)
-            return model, take_own_variables(model, types, report.traces)
+            is_refuted = [(call.name, call.args) for call in model.constraints] == [("bool_eq", [0, 1])]
+            own = take_own_variables(model, types, report.traces)
         except InputError as error:
             raise InputError(f"in the flattened model, {error.cause}", main.name) from None
+        if not is_refuted:
+            return Flattened(model, own, None)
+        # The FlatZinc of a refuted model says "solve satisfy". With no solution, any objective will do.
+        interface = run_minizinc(*common, "--model-interface-only", *names, names=names)
+        method = next((found["method"] for found in interface.messages if "method" in found), None)
+        if method in ("min", "max"):
+            model.objective, model.maximize = 0, method == "max"
+        return Flattened(model, own, _refutation(report, names, [source for source, _ in files], main))
+
+
+def _refutation(report: Report, names: Mapping[str, str], sources: Sequence[Source], main: Source) -> Rule:
+    """The line at which the program met the contradiction, to which other lines may have led."""
+    warnings = (message for message in report.messages if message.get("type") == "warning")
+    place = problem(
+        next((each for each in warnings if "inconsistency" in str(each.get("message"))), {}), names
+    )
+    file, line = place.file or main.name, place.line
+    Source(file, b"").warn("MiniZinc finds that the model has no solution", line)
+    if line is None:
+        return Rule("the model", file=file, note="MiniZinc finds a contradiction, and does not say where")
+    lines = next((source.text.split("\n") for source in sources if source.name == file), [])
+    text = "".join(lines[line - 1 : line]).strip() or "a constraint"
+    return Rule(text, None, file, line, "MiniZinc finds that this cannot hold with the rest of the model")
 
 
 def _path_of(source: Source, suffix: str, copy: Path) -> str:
