@@ -32,8 +32,6 @@ class Settings:
     remove_universal: bool = True
     # Whether interchangeable values share a branch.
     interchangeable_values: bool = True
-    # Whether a search that learns clauses is tried, on a network of Boolean clauses.
-    learning: bool = True
     # The least work that a branch may cost before the satisfiability check looks at it; 0 checks every one.
     patience: int = 200_000
     # The work that the calling thread does alone, so that a short job starts no other.
@@ -41,7 +39,7 @@ class Settings:
     engine: str = "auto"
     # Whether the diagram is made only to be counted, and so need not have the same solutions.
     only_count: bool = False
-    # The steps of `simplify.rounds.STEPS` that are left out, for trials and experiments.
+    # What trials and experiments leave out: steps of `simplify.rounds.STEPS`, or the search with "learning".
     omitted: frozenset[str] = frozenset()
 
     @property

@@ -74,11 +74,11 @@ def simplified_portfolio(portfolio: Portfolio, unseen: NDArray[np.bool_], work: 
 
     flat, settings, limits = portfolio.part.flat, portfolio.part.settings, portfolio.limits
     # No query sees the variables that an earlier stage has added.
-    may_go = np.append(unseen, np.ones(len(flat.sizes) - len(unseen), bool)) | settings.only_count
+    eliminable = np.append(unseen, np.ones(len(flat.sizes) - len(unseen), bool)) | settings.only_count
     if work:
-        simpler = simplified_by_search(flat, may_go, work, limits.tick, settings.omitted)
+        simpler = simplified_by_search(flat, eliminable, work, limits.tick, settings.omitted)
     else:
-        simpler = simplified(flat, may_go, limits.tick, settings.omitted)
+        simpler = simplified(flat, eliminable, limits.tick, settings.omitted)
     if simpler is flat:
         return portfolio
     portfolio.abandon_all()

@@ -62,7 +62,8 @@ class _Rounds:
     """
 
     def __init__(self, portfolio: Portfolio, may_learn: bool) -> None:
-        self.portfolio, self.may_learn = portfolio, may_learn and portfolio.part.settings.learning
+        self.portfolio = portfolio
+        self.may_learn = may_learn and "learning" not in portfolio.part.settings.omitted
         self.structure = Structure(portfolio.part)
         self.tree = self.structure.decompose()
         self.entries: list[_Entry] = []

@@ -20,8 +20,8 @@ _LARGEST = 64
 _MOST_LEFT = 0.4
 
 
-def grouped(part: BooleanPart, may_go: NDArray[np.bool_]) -> FlatNetwork | None:
-    """The same solutions, on the variables other than those that `may_go`. None if little would be gained."""
+def grouped(part: BooleanPart, eliminable: NDArray[np.bool_]) -> FlatNetwork | None:
+    """The same solutions, on the variables other than the `eliminable`. None if little would be gained."""
     groups, clauses, count = _groups(part.clauses), part.clauses, len(part.rest.sizes)
     if not groups:
         return None
@@ -35,7 +35,7 @@ def grouped(part: BooleanPart, may_go: NDArray[np.bool_]) -> FlatNetwork | None:
     mask[members] = np.uint64(1) << np.concatenate([np.arange(size, dtype=np.uint64) for size in sizes])
     mask[members ^ 1] = ~mask[members]
 
-    goes = may_go[members >> 1] & (part.rest.in_diagram[members >> 1] == in_diagram[group])
+    goes = eliminable[members >> 1] & (part.rest.in_diagram[members >> 1] == in_diagram[group])
     is_true = np.zeros(2 * count, np.uint8)
     is_true[members[goes]] = 1
     flat = with_variables(part.rest_with(is_true), sizes, in_diagram)

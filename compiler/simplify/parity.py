@@ -20,7 +20,7 @@ _MOST_EQUATIONS = 5000
 
 
 def with_parity_solved(
-    clauses: Clauses, may_go: NDArray[np.bool_], counts: NDArray[np.bool_], tick: Callable[[], None]
+    clauses: Clauses, eliminable: NDArray[np.bool_], counts: NDArray[np.bool_], tick: Callable[[], None]
 ) -> Clauses:
     """Adds the units and equivalences that the equations imply, and eliminates variables that are in no
     other clause, if that leaves fewer clauses. The variables of each clause are in increasing order.
@@ -28,16 +28,16 @@ def with_parity_solved(
     equations, is_parity = _equations(clauses)
     if not 0 < len(equations) <= _MOST_EQUATIONS:
         return clauses
-    may_go = may_go.copy()
-    may_go[clauses.piece(~is_parity)[1] >> 1] = False
+    eliminable = eliminable.copy()
+    eliminable[clauses.piece(~is_parity)[1] >> 1] = False
     variables = np.unique(clauses.piece(is_parity)[1] >> 1)
     # A pivot that counts must be defined by others that count, so those that do not are eliminated first.
-    if not (may_go | counts)[variables].all():
-        may_go &= ~counts
-    columns = variables[np.lexsort([~counts[variables], may_go[variables]])].tolist()
+    if not (eliminable | counts)[variables].all():
+        eliminable &= ~counts
+    columns = variables[np.lexsort([~counts[variables], eliminable[variables]])].tolist()
     bit = {x: 2 << k for k, x in enumerate(columns)}
     rows = [sum(map(bit.__getitem__, scope)) + side for scope, side in equations]
-    staying = 1 + int((~may_go[variables]).sum())  # the bits below those that may go
+    staying = 1 + int((~eliminable[variables]).sum())  # the bits below the eliminable ones
 
     pivots, left = _eliminated(rows, staying, tick)
     echelon, constants = _eliminated(rows, 1, tick)

@@ -1,6 +1,6 @@
 """The order of the simplifier's steps, and the work that each may take.
 
-The result has the same count, and the same solutions on the variables other than those that `may_go`.
+The result has the same count, and the same solutions on the variables other than the `eliminable`.
 Variables keep their numbers, and any new ones come last. One that is eliminated is left in no constraint,
 and is fixed.
 """
@@ -36,31 +36,31 @@ _SLACKS = (0, 4, 16)
 
 
 def simplified(
-    flat: FlatNetwork, may_go: NDArray[np.bool_], tick: Callable[[], None], omitted: Collection[str] = ()
+    flat: FlatNetwork, eliminable: NDArray[np.bool_], tick: Callable[[], None], omitted: Collection[str] = ()
 ) -> FlatNetwork:
     """By the steps that need no search, but the `omitted`. It is `flat` itself if little was gained."""
     part = BooleanPart(flat)
-    if "groups" not in omitted and (with_groups := grouped(part, may_go & part.is_only_here)):
+    if "groups" not in omitted and (with_groups := grouped(part, eliminable & part.is_only_here)):
         return with_groups
-    formula = _Formula(part, may_go, tick, omitted)
+    formula = _Formula(part, eliminable, tick, omitted)
     for _ in range(_MOST_ROUNDS):
         formula.probe()
         gone = formula.eliminate(flat.in_diagram)
         formula.vivify()
-        if gone <= _WORTHWHILE * (formula.may_go.sum() - formula.eliminated):
+        if gone <= _WORTHWHILE * (formula.eliminable.sum() - formula.eliminated):
             break
     return formula.network(_LEAST_GAIN) or flat
 
 
 def simplified_by_search(
     flat: FlatNetwork,
-    may_go: NDArray[np.bool_],
+    eliminable: NDArray[np.bool_],
     work: int,
     tick: Callable[[], None],
     omitted: Collection[str] = (),
 ) -> FlatNetwork:
     """The same by the steps that call a SAT solver, each for at most this much `work`, and by parity."""
-    formula = _Formula(BooleanPart(flat), may_go, tick, omitted)
+    formula = _Formula(BooleanPart(flat), eliminable, tick, omitted)
     formula.solve_parity()
     formula.sweep(work)
     support = formula.independent_support(work)
@@ -74,16 +74,20 @@ class _Formula:
     """The clauses of a part while they are being simplified."""
 
     def __init__(
-        self, part: BooleanPart, may_go: NDArray[np.bool_], tick: Callable[[], None], omitted: Collection[str]
+        self,
+        part: BooleanPart,
+        eliminable: NDArray[np.bool_],
+        tick: Callable[[], None],
+        omitted: Collection[str],
     ) -> None:
         self._part, self._tick, self._omitted = part, tick, omitted
         self._in_diagram, self._ticker = part.rest.in_diagram, Ticker(tick)
-        self.may_go, self.eliminated = may_go & part.is_only_here, 0
+        self.eliminable, self.eliminated = eliminable & part.is_only_here, 0
         self._load(part.clauses)
         self._size_before = _size(self._clauses()[0])
 
     def _load(self, clauses: Clauses) -> None:
-        self._cnf, self._subsumed = native.Cnf(len(self.may_go), self._ticker), 0
+        self._cnf, self._subsumed = native.Cnf(len(self.eliminable), self._ticker), 0
         self._cnf.add(*clauses)
 
     def _clauses(self) -> tuple[Clauses, NDArray[np.uint8]]:
@@ -110,20 +114,20 @@ class _Formula:
 
     def eliminate(self, counts: NDArray[np.bool_], slack: int = 0) -> int:
         self._subsume()
-        gone = self._cnf.eliminate(self.may_go, counts, slack, self._deadline("elimination"))
+        gone = self._cnf.eliminate(self.eliminable, counts, slack, self._deadline("elimination"))
         self._subsumed, self.eliminated = self._cnf.size(), self.eliminated + gone
         return gone
 
     def solve_parity(self) -> None:
         if "parity" not in self._omitted:
             clauses, is_true = self._clauses()
-            solved = with_parity_solved(clauses, self.may_go, self._in_diagram, self._tick)
+            solved = with_parity_solved(clauses, self.eliminable, self._in_diagram, self._tick)
             units = np.flatnonzero(is_true).astype(np.int32)
             self._load(Clauses.of((np.diff(solved.start), solved.literals), (np.ones_like(units), units)))
 
     def independent_support(self, work: int) -> NDArray[np.bool_]:
         support = self._in_diagram.copy()
-        support[self._cnf.outside_support(support, self.may_go, self._deadline("support", work))] = False
+        support[self._cnf.outside_support(support, self.eliminable, self._deadline("support", work))] = False
         return support
 
     def defined(self, work: int) -> list[int]:
@@ -143,7 +147,7 @@ class _Formula:
         defined = [x for x in defined if not is_true[2 * x : 2 * x + 2].any()]
         if not defined and (_size(clauses) > (1 - least_gain) * self._size_before).all():
             return None
-        renamed = np.arange(len(self.may_go))
+        renamed = np.arange(len(self.eliminable))
         renamed[list(defined)] = len(renamed) + np.arange(len(defined))
         flat = with_variables(
             self._part.rest_with(is_true), np.full(len(defined), 2), np.ones(len(defined), bool)

@@ -146,7 +146,6 @@ class Trial:
             patience=self.patience,
             solo=0,
             omitted=frozenset(self.omitted),
-            learning="learning" not in self.omitted,
         )
         changes = {"api.compile.Settings": eager, **_simplifying(self.is_simplified)}
         if self.as_if_large:

@@ -34,7 +34,7 @@ class CircuitView:
 
     def __init__(self, part: Part, boolean: BooleanPart, unseen: NDArray[np.bool_]) -> None:
         flat = part.flat
-        may_go = ((unseen | part.settings.only_count) & boolean.is_only_here).tolist()
+        eliminable = ((unseen | part.settings.only_count) & boolean.is_only_here).tolist()
         if part.settings.only_count:
             # Once declared variables have become gates, the others need not determine the hidden ones. So
             # those are counted too.
@@ -42,7 +42,7 @@ class CircuitView:
         in_diagram = flat.in_diagram.tolist()
 
         def may_be_gate(x: int, inputs: Collection[int]) -> bool:
-            return may_go[x] and (not in_diagram[x] or all(map(in_diagram.__getitem__, inputs)))
+            return eliminable[x] and (not in_diagram[x] or all(map(in_diagram.__getitem__, inputs)))
 
         self.part, self.unseen, self.boolean = part, unseen, boolean
         self.circuit, replaced, share = recognised(boolean.clauses, len(flat.sizes), may_be_gate, part.tick)

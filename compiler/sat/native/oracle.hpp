@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "compiler/sat/native/boolean_networks.hpp"
-#include "compiler/sat/native/learning.hpp"
+#include "compiler/sat/native/conflict_analysis.hpp"
 
 namespace mddg::compiler {
 

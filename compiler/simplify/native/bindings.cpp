@@ -63,15 +63,15 @@ void bind_simplify(nb::module_ module) {
              return without_gil([&] { return defined_by(cnf, flags(cnf, given), deadline); });
            })
       .def("outside_support",
-           [](Cnf& cnf, const ArrayIn<bool>& given, const ArrayIn<bool>& may_go, uint64_t deadline) {
+           [](Cnf& cnf, const ArrayIn<bool>& given, const ArrayIn<bool>& eliminable, uint64_t deadline) {
              return without_gil(
-                 [&] { return outside_support(cnf, flags(cnf, given), flags(cnf, may_go), deadline); });
+                 [&] { return outside_support(cnf, flags(cnf, given), flags(cnf, eliminable), deadline); });
            })
       .def("eliminate",
-           [](Cnf& cnf, const ArrayIn<bool>& may_go, const ArrayIn<bool>& counts, size_t slack,
+           [](Cnf& cnf, const ArrayIn<bool>& eliminable, const ArrayIn<bool>& counts, size_t slack,
               uint64_t deadline) {
              return without_gil([&] {
-               return Elimination(cnf, flags(cnf, may_go), flags(cnf, counts), slack).run(deadline);
+               return Elimination(cnf, flags(cnf, eliminable), flags(cnf, counts), slack).run(deadline);
              });
            })
       .def("contents", &contents);

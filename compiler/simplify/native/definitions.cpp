@@ -24,7 +24,7 @@ Key Definitions::find(Var x, Words clauses) {
 // The search of Davis, Putnam, Logemann and Loveland.
 bool Definitions::is_contradictory() {
   Lit branch = kNone;
-  if (const uint32_t conflict = propagate(branch); conflict != kNone) return blame(conflict), true;
+  if (const uint32_t conflict = propagate(branch); conflict != kNone) return add_to_gate(conflict), true;
   if (branch == kNone || cnf_.ticker.work() > deadline_) return false;
   const size_t length = trail_.size();
   for (Lit literal : {branch, negation(branch)}) {
@@ -64,7 +64,7 @@ uint32_t Definitions::propagate(Lit& branch) {
 }
 
 // Adds to the gate the clause that is false, and all that made it so.
-void Definitions::blame(uint32_t conflict) {
+void Definitions::add_to_gate(uint32_t conflict) {
   Key& blamed = gate_;
   const size_t first = blamed.size();
   std::vector<std::pair<Var, uint32_t>> visited;

@@ -20,7 +20,7 @@ class Definitions {
  private:
   bool is_contradictory();
   uint32_t propagate(Lit& branch);
-  void blame(uint32_t conflict);
+  void add_to_gate(uint32_t conflict);
   void set(Lit literal, uint32_t reason);
   void undo(size_t length);
 

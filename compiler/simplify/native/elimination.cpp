@@ -25,7 +25,7 @@ uint32_t Elimination::run(uint64_t deadline) {
   for (uint32_t before = kNone; std::exchange(before, gone) != gone;) {
     std::vector<std::pair<size_t, Var>> cheapest_first;
     for (Var x{}; x < cnf_.variables(); ++x) {
-      if (may_go_[x] && !cnf_.is_fixed(x) && has_new_clauses(x))
+      if (eliminable_[x] && !cnf_.is_fixed(x) && has_new_clauses(x))
         cheapest_first.emplace_back(cnf_.with(2 * x).size() * cnf_.with(2 * x + 1).size(), x);
     }
     cnf_.ticker.spend(cnf_.variables());

@@ -15,9 +15,9 @@ class Elimination {
  public:
   // Each has a flag for each variable. The caller keeps them alive. The resolvents of one variable may
   // outnumber its clauses by `slack`.
-  Elimination(Cnf& cnf, std::span<const bool> may_go, std::span<const bool> counts, size_t slack)
+  Elimination(Cnf& cnf, std::span<const bool> eliminable, std::span<const bool> counts, size_t slack)
       : cnf_(cnf),
-        may_go_(may_go),
+        eliminable_(eliminable),
         counts_(counts),
         slack_(slack),
         definitions_(cnf),
@@ -33,7 +33,7 @@ class Elimination {
   bool eliminate(Var x, uint64_t deadline);
 
   Cnf& cnf_;
-  std::span<const bool> may_go_, counts_;
+  std::span<const bool> eliminable_, counts_;
   size_t slack_;
   Definitions definitions_;
   std::vector<uint64_t> tried_at_;  // a digest of each variable's clauses when it was last tried

@@ -5,9 +5,9 @@ namespace {
 
 // Two copies of a formula. Each variable of `doubtful` has a twin in the second copy, and a selector that
 // makes the two equal. The `given` variables that are not doubtful are the same in both.
-class Twins {
+class PadoaEncoding {
  public:
-  Twins(Cnf& cnf, std::span<const bool> given, std::span<const Var> doubtful, uint64_t deadline)
+  PadoaEncoding(Cnf& cnf, std::span<const bool> given, std::span<const Var> doubtful, uint64_t deadline)
       : solver(3 * cnf.variables(), cnf.ticker), allowance(cnf.ticker, deadline), cnf_(cnf) {
     std::vector<bool> is_shared(given.begin(), given.end());
     for (Var x : doubtful) {
@@ -64,16 +64,16 @@ std::vector<Var> constrained_variables(Cnf& cnf, Test test) {
 std::vector<Var> defined_by(Cnf& cnf, std::span<const bool> given, uint64_t deadline) {
   std::vector<Var> waiting = constrained_variables(cnf, [&](Var x) { return !given[x]; }), defined;
   if (waiting.empty()) return {};
-  Twins twins(cnf, given, waiting, deadline);
+  PadoaEncoding padoa(cnf, given, waiting, deadline);
   std::ranges::reverse(waiting);
-  for (Key none; !waiting.empty() && !twins.allowance.is_spent();) {
+  for (Key none; !waiting.empty() && !padoa.allowance.is_spent();) {
     const Var x = waiting.back();
     waiting.pop_back();
-    const std::optional<bool> can_differ = twins.can_differ(x, none, waiting.size());
-    if (can_differ == false) defined.push_back(x), twins.solver.add(Key{twins.selector(x)});
+    const std::optional<bool> can_differ = padoa.can_differ(x, none, waiting.size());
+    if (can_differ == false) defined.push_back(x), padoa.solver.add(Key{padoa.selector(x)});
     if (can_differ == true) {
       std::erase_if(waiting, [&](Var y) {
-        return twins.solver.is_true(2 * y) != twins.solver.is_true(twins.twin(2 * y));
+        return padoa.solver.is_true(2 * y) != padoa.solver.is_true(padoa.twin(2 * y));
       });
     }
   }
@@ -81,22 +81,22 @@ std::vector<Var> defined_by(Cnf& cnf, std::span<const bool> given, uint64_t dead
 }
 
 // The variables with the fewest clauses are asked about first, since they are the easiest to eliminate.
-std::vector<Var> outside_support(Cnf& cnf, std::span<const bool> given, std::span<const bool> may_go,
+std::vector<Var> outside_support(Cnf& cnf, std::span<const bool> given, std::span<const bool> eliminable,
                                  uint64_t deadline) {
-  std::vector<Var> waiting = constrained_variables(cnf, [&](Var x) { return given[x] && may_go[x]; }),
+  std::vector<Var> waiting = constrained_variables(cnf, [&](Var x) { return given[x] && eliminable[x]; }),
                    defined;
   if (waiting.empty()) return {};
   std::ranges::stable_sort(waiting, std::greater(), [&](Var x) { return cnf.occurrences(x); });
-  Twins twins(cnf, given, waiting, deadline);
+  PadoaEncoding padoa(cnf, given, waiting, deadline);
   Key assumptions;
-  for (Var x : waiting) assumptions.push_back(twins.selector(x));
-  for (; !waiting.empty() && !twins.allowance.is_spent(); waiting.pop_back()) {
+  for (Var x : waiting) assumptions.push_back(padoa.selector(x));
+  for (; !waiting.empty() && !padoa.allowance.is_spent(); waiting.pop_back()) {
     const Var x = waiting.back();
     assumptions.pop_back();
-    if (twins.can_differ(x, assumptions, waiting.size()) == false) {
+    if (padoa.can_differ(x, assumptions, waiting.size()) == false) {
       defined.push_back(x);
     } else {
-      twins.solver.add(Key{twins.selector(x)});
+      padoa.solver.add(Key{padoa.selector(x)});
     }
   }
   return defined;

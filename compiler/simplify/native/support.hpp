@@ -13,9 +13,9 @@ namespace mddg::compiler::simplify {
 // Of the variables that are not `given`, some that those define.
 std::vector<Var> defined_by(Cnf& cnf, std::span<const bool> given, uint64_t deadline);
 
-// Of the `given` variables that `may_go`, some that the other given ones define. Those others are an
+// Of the `given` variables that are `eliminable`, some that the other given ones define. Those others are an
 // independent support: the solutions have as many restrictions to them as to all that are given.
-std::vector<Var> outside_support(Cnf& cnf, std::span<const bool> given, std::span<const bool> may_go,
+std::vector<Var> outside_support(Cnf& cnf, std::span<const bool> given, std::span<const bool> eliminable,
                                  uint64_t deadline);
 
 }  // namespace mddg::compiler::simplify

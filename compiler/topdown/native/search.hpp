@@ -2,7 +2,8 @@
 //
 // It differs from the paper in three ways. The recursion is on an explicit stack, so that it can be of any
 // depth and can pause. Each component is cached, and not only the whole network. And the satisfiability check
-// runs only once a branch has cost some work without showing a solution.
+// runs only once a branch has cost some work without showing a solution. On Boolean clauses, a plan may
+// instead ask a SAT solver before every branch (learning.hpp).
 //
 // search.cpp has the algorithm, and the other search_*.cpp files have one concern each that it calls on.
 #pragma once

@@ -1,4 +1,4 @@
-#include "compiler/sat/native/learning.hpp"
+#include "compiler/sat/native/conflict_analysis.hpp"
 
 namespace mddg::compiler {
 
