@@ -75,6 +75,12 @@ def test_a_catalogue_restricts_a_model_of_another_format():
         (["a,b\nred,1\nRed,2\n"], "line 3: 'Red' and 'red' differ only in case"),
         (['a,b\nx,1\ny,2\n"x, y",3\n'], r"line 4: 'x, y' was read as one value; write \|"),
         (["a,b\nx,1\n", "B,c\n1,2\n"], "'B' and 'b' differ only in case"),
+        (["a,b\nx,8 GB\n", "b,c\n8GB,y\n"], "line 2: '8GB' and '8 GB' differ only in case or spaces"),
+        (["a,Hard disk\nx,1\n", "harddisk,c\n1,2\n"], "'harddisk' and 'Hard disk' differ only in case"),
+        (["features\n  Camera\n", "camera,c\n1,2\n"], "'camera' and 'Camera' differ only in case"),
+        (["Variable,Value,Price\ncpu,i5,100\n"], "looks like costs.*--costs"),
+        (["cpu,ram\ni5,8\n", "variable,value,price\ncpu,i5,100\n"], "looks like costs"),
+        (["cpu,ram\ni5,8\n", "part,option,EUR\ncpu,i5,100\nram,8,20\n"], "looks like costs"),
         (["a,b\nx,2000\n", 'b,c\n"2,000",y\n'], "line 2: '2,000' and '2000' may be one number"),
         (["a,b\nx,1.5\ny,1.50\n"], "line 3: '1.50' and '1.5' may be one number"),
         (["a,b\nx,1\na,b\n"], "line 3: the header 'a' is also a value"),
@@ -216,3 +222,8 @@ def test_what_is_written_reads_back_as_itself():
         network = mddg.read(source(written([names, *table])))
         assert list(network.variables) == names
         assert set(brute_force.assignments(network)) == set(table)
+
+
+def test_an_unknown_value_in_a_price_sheet_is_refused_with_the_known_ones():
+    with pytest.raises(mddg.InputError, match="line 2: 'cpu' has no value 'xeon'; its values are i5, i7"):
+        read_numbers(source("variable,value,price\ncpu,xeon,100\n"), {"cpu": ("i5", "i7")})

@@ -119,6 +119,7 @@ def test_the_sheets_of_a_cost_workbook_add_up_and_stored_numbers_are_never_ambig
     ],
 )
 @pytest.mark.parametrize("read", [rows, numbers])
+@pytest.mark.filterwarnings("ignore:.*looks like costs")
 def test_a_cell_without_a_value_is_refused_by_name(book, cell, message, read):
     with pytest.raises(mddg.InputError, match=message):
         read(book({"S": [["variable", "value", "cost"], ["frame", "steel", cell], ["frame", "carbon", 1]]}))

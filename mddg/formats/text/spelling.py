@@ -17,10 +17,17 @@ def values_spelled(words: Sequence[Value], name: str, domain: Sequence[Value]) -
         known |= {("false", "true")[int(value)]: value for value in domain}
     for word in words:
         if word not in known and str(word) not in known:
-            listing = ", ".join(map(str, domain[:_LISTED])) + (", ..." if domain[_LISTED:] else "")
-            hint = suggestion(word, (value for value in domain if isinstance(value, str)))
-            raise InputError(f"{name!r} has no value {word!r}{hint or f'; its values are {listing}'}")
+            raise InputError(f"{name!r} has no value {word!r}{value_hint(word, domain)}")
     return [known[word if word in known else str(word)] for word in words]
+
+
+def value_hint(word: Value, domain: Sequence[Value]) -> str:
+    """The end of a message about an unknown value: the nearest known one, or else the first few."""
+    listing = ", ".join(map(str, domain[:_LISTED])) + (", ..." if domain[_LISTED:] else "")
+    return (
+        suggestion(word, (value for value in domain if isinstance(value, str)))
+        or f"; its values are {listing}"
+    )
 
 
 def grouped(values: Iterable[Value]) -> list[str]:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mddg.errors import suggestion
-from mddg.formats.readers.spreadsheets.amounts import readings_of
+from mddg.formats.readers.spreadsheets.amounts import is_amount, readings_of
 from mddg.formats.readers.spreadsheets.sheets import Row, Sheet, delimiters, read_sheets
 from mddg.formats.readers.spreadsheets.workbooks import is_workbook
 from mddg.formats.text.cells import Spellings, is_error, literal_text, name_in, narrow, spellings_in, value_of
 from mddg.formats.text.source import Source
+from mddg.formats.text.spelling import value_hint
 from mddg.formats.text.tokens import quoted
 from mddg.network.expressions import Value
 from mddg.network.factors import Number
@@ -62,8 +62,8 @@ def read_together(sources: Sequence[Source], network: Network) -> None:
     for columns in tables:
         for column in columns:
             by_name.setdefault(column.name, []).append(column)
-    _warn_of_near_misses(by_name)
-    for columns in tables if len(tables) > 1 else ():
+    _warn_of_near_misses(by_name, network)
+    for columns in tables:
         _warn_of_other_uses(columns, by_name, network)
     for name, columns in by_name.items():
         for column in columns:
@@ -120,24 +120,39 @@ def _refuse_errors(column: _Column, declared: Sequence[Value]) -> None:
 
 
 def _warn_of_other_uses(columns: list[_Column], by_name: dict[str, list[_Column]], network: Network) -> None:
-    """Every sheet of a workbook is a table, and one of notes or prices would change the count unseen."""
+    """Every sheet is a table, and one of notes or prices would change the count unseen."""
     sheet, names = columns[0].sheet, [column.name for column in columns]
-    if sheet.is_in_workbook and all(len(by_name[name]) == 1 and name not in network for name in names):
-        if {"variable", "value"} <= set(map(str.casefold, names)):
-            sheet.source.warn("the sheet looks like costs, and was read as allowed combinations")
-        elif len(names) == 1:
+    if _looks_like_costs(columns, by_name, network):
+        advice = "give it with --costs or --weights"
+        sheet.source.warn(f"the sheet looks like costs, and was read as allowed combinations; {advice}")
+    elif sheet.is_in_workbook and len(names) == 1 < len(by_name):
+        is_shared = len(by_name[names[0]]) > 1 or names[0] in network
+        if not is_shared:
             sheet.source.warn(f"{quoted(names[0])} was read as a variable; if the sheet has notes, remove it")
 
 
+def _looks_like_costs(columns: list[_Column], by_name: dict[str, list[_Column]], network: Network) -> bool:
+    """It has the headers of a cost file, or else variables in its first column and numbers in its third."""
+    if len(columns) < 3:
+        return False
+    if {"variable", "value"} <= {column.name.casefold() for column in columns if column.name not in network}:
+        return True
+    own = {column.name for column in columns[1:]}
+    names_variables = all(
+        (text in by_name or text in network) and text not in own for text in columns[0].texts
+    )
+    return names_variables and all(map(is_amount, columns[2].texts))
+
+
 def _loose(text: str) -> str:
-    return " ".join(narrow(text).casefold().split())
+    return "".join(narrow(text).casefold().split())
 
 
-def _warn_of_near_misses(by_name: dict[str, list[_Column]]) -> None:
-    first: dict[str, str] = {}
+def _warn_of_near_misses(by_name: dict[str, list[_Column]], network: Network) -> None:
+    first = {_loose(name): name for name in network.variables}
     for name, (column, *_) in by_name.items():
-        if (other := first.setdefault(_loose(name), name)) != name:
-            cause = f"the headers {name!r} and {other!r} differ only in case or spaces, and do not join"
+        if name not in network and (other := first.setdefault(_loose(name), name)) != name:
+            cause = f"the names {name!r} and {other!r} differ only in case or spaces, and do not join"
             column.sheet.source.warn(cause, column.sheet.rows[0].line)
 
 
@@ -196,7 +211,7 @@ def _cells(column: _Column, domain: Sequence[Value]) -> list[Cell]:
         for spelling in spellings or ():
             plain = value_of(spelling, delimiter)
             if (value := plain if plain in exact else known.find(spelling, delimiter)) is None:
-                cause = f"{column.name!r} has no value {quoted(spelling)}{suggestion(spelling, domain)}"
+                cause = f"{column.name!r} has no value {quoted(spelling)}{value_hint(spelling, domain)}"
                 raise column.sheet.error(cause, column.line_of(text))
             values.append(value)
         cells.append(ANY if not values else values[0] if len(values) == 1 else frozenset(values))

@@ -8,6 +8,7 @@ from mddg.formats.readers.spreadsheets.price_columns import price_rows
 from mddg.formats.readers.spreadsheets.sheets import Sheet, read_sheets
 from mddg.formats.text.cells import Spellings, name_in, spellings_in
 from mddg.formats.text.source import Source
+from mddg.formats.text.spelling import value_hint
 from mddg.formats.text.tokens import quoted
 from mddg.network.expressions import Value
 from mddg.network.factors import Number
@@ -62,6 +63,6 @@ def _entries(sheet: Sheet, domains: _Domains) -> Iterator[tuple[str, Value | Non
         for spelling in [None] if listed is None else listed or [value_cell]:
             value = None if spelling is None else spellings[name].find(spelling, sheet.delimiter)
             if value is None and spelling is not None:
-                cause = f"{name!r} has no value {quoted(spelling)}{suggestion(spelling, domains[name])}"
+                cause = f"{name!r} has no value {quoted(spelling)}{value_hint(spelling, domains[name])}"
                 raise sheet.error(cause, line)
             yield name, value, amount, line
