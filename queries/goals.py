@@ -108,6 +108,8 @@ def read_objective(prepared: Prepared, costs: GivenCosts | None) -> Objective:
             return variable_map.projected_attributes[costs]
         if costs not in variable_map.attributes:
             unknown = f"unknown attribute {costs!r}{suggestion(costs, names) or known}"
+            if costs.lower().endswith((".csv", ".tsv", ".xlsx", ".ods")):
+                unknown = f"unknown attribute {costs!r}; for a file of costs, give pathlib.Path({costs!r})"
             raise InputError(variable_map.refused_attributes.get(costs, unknown))
         costs = variable_map.attributes[costs]
     if costs is not None:

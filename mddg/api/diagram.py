@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from mddg.diagram.graph import Graph, Indices, Number, Value, VariableMap
 from mddg.errors import Error, InputError
@@ -33,14 +33,17 @@ if TYPE_CHECKING:
     from mddg.queries.overview import Overview
     from mddg.queries.weighting import GivenWeights
 
+    Costs: TypeAlias = GivenCosts | os.PathLike[str]
+
 _MOST_VALUES = 1 << 31
 
 
 class Diagram:
     """The solutions of a network, from `mddg.compile` or `mddg.load`. Immutable, and safe in many threads.
 
-    `costs` are `{name: coefficient or {value: cost}}` or the name of an attribute, and `weights` are
-    `{name: {value: weight}}`. Values left out cost 0 and weigh 1. Both default to the model's own.
+    `costs` are `{name: coefficient or {value: cost}}`, the name of an attribute, or the `Path` of a cost
+    file, and `weights` are `{name: {value: weight}}`. Values left out cost 0 and weigh 1. Both default to the
+    model's own.
     """
 
     _engine = "top-down"
@@ -73,11 +76,11 @@ class Diagram:
     # Python would otherwise iterate by trying the names 0, 1, 2, ...
     __iter__ = None
 
-    def total(self, costs: GivenCosts | None = None) -> Expression:
+    def total(self, costs: Costs | None = None) -> Expression:
         """What a solution costs, for a constraint such as `d.where(d.total(costs) <= 1200)`."""
         from mddg.api import operations
 
-        return operations.total(self, costs)
+        return operations.total(self, costs_in(self, costs))
 
     def where(
         self,
@@ -264,52 +267,52 @@ class Diagram:
 
     # Optimisation. A model with weights and no objective seeks its heaviest solutions.
 
-    def optimize(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Optimum:
+    def optimize(self, costs: Costs | None = None, *, maximize: bool | None = None) -> Optimum:
         """A best solution and its cost. Raises `NoSolution` if there is none."""
         from mddg.queries import goals, optimization
 
         return optimization.optimum(
-            self._conditioned, goals.read_goal(self._conditioned.prepared, costs, maximize)
+            self._conditioned, goals.read_goal(self._conditioned.prepared, costs_in(self, costs), maximize)
         )
 
-    def top(self, k: int, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> list[Optimum]:
+    def top(self, k: int, costs: Costs | None = None, *, maximize: bool | None = None) -> list[Optimum]:
         """The k best solutions, best first; or all, if there are fewer."""
         from mddg.queries import goals, optimization
 
-        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
+        goal = goals.read_goal(self._conditioned.prepared, costs_in(self, costs), maximize)
         return list(optimization.ranked(self._conditioned, goal, as_size(k, "k")))
 
-    def ranked(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Iterator[Optimum]:
+    def ranked(self, costs: Costs | None = None, *, maximize: bool | None = None) -> Iterator[Optimum]:
         """Each solution once, lazily, best first."""
         from mddg.queries import goals, optimization
 
         return optimization.ranked(
-            self._conditioned, goals.read_goal(self._conditioned.prepared, costs, maximize)
+            self._conditioned, goals.read_goal(self._conditioned.prepared, costs_in(self, costs), maximize)
         )
 
     def best_costs(
-        self, costs: GivenCosts | None = None, *, maximize: bool | None = None
+        self, costs: Costs | None = None, *, maximize: bool | None = None
     ) -> dict[str, dict[Value, Weight]]:
         """For each valid value, the best cost of a solution that has it."""
         from mddg.queries import goals, optimization
 
-        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
+        goal = goals.read_goal(self._conditioned.prepared, costs_in(self, costs), maximize)
         return self._conditioned.vocabulary.nested(optimization.best_by_literal(self._conditioned, goal))
 
-    def optimal(self, costs: GivenCosts | None = None, *, maximize: bool | None = None) -> Diagram:
+    def optimal(self, costs: Costs | None = None, *, maximize: bool | None = None) -> Diagram:
         """The diagram of all the best solutions."""
         from mddg.queries import goals, reduction
 
-        goal = goals.read_goal(self._conditioned.prepared, costs, maximize)
+        goal = goals.read_goal(self._conditioned.prepared, costs_in(self, costs), maximize)
         return Diagram(reduction.optimal(self._conditioned, goal), variable_map_of(self))
 
     # Many questions
 
-    def session(self, costs: GivenCosts | None = None) -> Session:
+    def session(self, costs: Costs | None = None) -> Session:
         """Start an interactive configuration."""
         from mddg.api.session import Session
 
-        return Session(self._conditioned, costs)
+        return Session(self._conditioned, costs_in(self, costs))
 
     def batch(
         self,
@@ -431,6 +434,16 @@ def loads(data: bytes, name: str | None = None) -> Diagram:
 def contents(diagram: Diagram) -> tuple[Graph, VariableMap]:
     """The inside of a diagram, for the package's own use. The graph is reduced by the conditions."""
     return diagram._graph, variable_map_of(diagram)
+
+
+def costs_in(diagram: Diagram, costs: Costs | None) -> GivenCosts | None:
+    """The costs in a file, if a path is given. A string is always the name of an attribute."""
+    if not isinstance(costs, os.PathLike):
+        return costs
+    from mddg.formats.readers.spreadsheets.numbers import read_numbers
+    from mddg.formats.text.source import open_source
+
+    return read_numbers(open_source(costs), diagram.variables)
 
 
 def compiled_by(engine: str, diagram: Diagram) -> Diagram:

@@ -6,7 +6,6 @@ import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Callable
-from fractions import Fraction
 
 from mddg.cli.deadline import Deadline
 
@@ -24,11 +23,11 @@ def integer(least: int, most: float = math.inf) -> Callable[[str], int]:
     return parse
 
 
-def number(text: str) -> Fraction:
-    """Exactly as it is written."""
+def number(text: str) -> str:
+    """Kept as it is written, for messages to quote. `Fraction` reads it exactly."""
     if not re.fullmatch(r"[-+]?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})([eE][-+]?[0-9]{1,3})?", text):
         raise ArgumentTypeError(f"expected a number such as 1200 or 99.95, not {text!r}")
-    return Fraction(text)
+    return text
 
 
 def add_limits(group: _ActionsContainer) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 from mddg.cli.arguments import number
 from mddg.diagram.graph import Value
@@ -13,6 +13,8 @@ from mddg.errors import InputError, suggestion
 from mddg.formats.text.spelling import values_spelled
 
 Domains: TypeAlias = Mapping[str, Sequence[Value]]
+
+REPEAT_GIVEN = "for several choices, repeat the flag, as in --given a=1 --given b=2"
 
 _RANGE = re.compile(r"([-+]?[0-9]{1,30})?\.\.([-+]?[0-9]{1,30})?")
 
@@ -58,26 +60,37 @@ def has_rules(options: Namespace) -> bool:
     return bool(options.where) or options.budget is not None
 
 
-def conditions_of(options: Namespace, domains: Domains) -> dict[str, list[Value]]:
-    """What the flags of `add_given` leave to each variable that they name. A command may have none."""
-    conditions = parse_given(getattr(options, "given", []), domains)
+class Condition(NamedTuple):
+    """The `values` that a `flag` leaves to a variable. `note` has them if the flag only names a file."""
+
+    flag: str
+    name: str
+    values: list[Value]
+    note: str | None = None
+
+
+def stated_conditions(options: Namespace, domains: Domains) -> Iterator[Condition]:
+    """Each `--given`, and each observation of `--evidence`. A command may have neither flag."""
+    for text in getattr(options, "given", []):
+        name, is_negated, listed = split_condition(text, domains)
+        values = _values(name, listed, domains)
+        yield Condition(
+            f"--given {text}", name, [each for each in domains[name] if (each in values) != is_negated]
+        )
     if getattr(options, "evidence", None) is not None:
         from mddg.formats.readers.uai import read_evidence
         from mddg.formats.text.source import open_source
 
         for name, value in read_evidence(open_source(options.evidence, options.charset), domains).items():
-            conditions[name] = [value] if value in conditions.get(name, [value]) else []
-    return conditions
+            yield Condition(f"--evidence {options.evidence}", name, [value], f"{name}={value}")
 
 
-def parse_given(texts: Iterable[str], domains: Domains) -> dict[str, list[Value]]:
-    """Conditions on the same variable must all hold."""
+def conditions_of(options: Namespace, domains: Domains) -> dict[str, list[Value]]:
+    """What is left to each variable that a condition names. Those on the same variable must all hold."""
     conditions: dict[str, list[Value]] = {}
-    for text in texts:
-        name, is_negated, listed = split_condition(text, domains)
-        values = _values(name, listed, domains[name])
-        left = conditions.get(name, domains[name])
-        conditions[name] = [value for value in left if (value in values) != is_negated]
+    for _, name, values, _ in stated_conditions(options, domains):
+        kept = set(values)
+        conditions[name] = [value for value in conditions.get(name, values) if value in kept]
     return conditions
 
 
@@ -95,7 +108,16 @@ def split_condition(text: str, domains: Domains) -> tuple[str, bool, str]:
     raise InputError(f"unknown variable {name!r}{suggestion(name, domains)}")
 
 
-def _values(name: str, listed: str, domain: Sequence[Value]) -> set[Value]:
+def _values(name: str, listed: str, domains: Domains) -> set[Value]:
+    try:
+        return _listed_values(name, listed, domains[name])
+    except InputError:
+        if not re.search(r"[,;&\s][^=]+=", listed):
+            raise
+        raise InputError(f"{name!r} has no value {listed!r}; {REPEAT_GIVEN}") from None
+
+
+def _listed_values(name: str, listed: str, domain: Sequence[Value]) -> set[Value]:
     spellings = set(map(str, domain))
     values: set[Value] = set()
     for word in [listed] if listed in spellings else map(str.strip, listed.split(",")):

@@ -17,7 +17,7 @@ def check_outputs(options: Namespace, *paths: str | None) -> None:
 
     None and `-` are standard output.
     """
-    inputs = [*getattr(options, "files", ()), *filter(None, [getattr(options, "evidence", None)])]
+    inputs = [*getattr(options, "files", ()), *filter(None, map(vars(options).get, ["evidence", "costs"]))]
     targets = set()
     for path in paths:
         if path is None or path == "-":

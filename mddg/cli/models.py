@@ -13,7 +13,7 @@ import mddg
 from mddg.api.diagram import Diagram, load, loads
 from mddg.arguments import MOST_THREADS
 from mddg.cli.arguments import add_json, add_limits, integer
-from mddg.cli.conditions import Domains, add_given, conditions_of, has_rules
+from mddg.cli.conditions import REPEAT_GIVEN, Domains, add_given, conditions_of, has_rules, stated_conditions
 from mddg.cli.deadline import Deadline
 from mddg.diagram import MAGIC
 from mddg.errors import InputError, suggestion
@@ -88,6 +88,9 @@ def read_files(options: Namespace) -> Network | Diagram:
 
 def _read(options: Namespace) -> Network | Diagram:
     files, encoding = options.files, options.charset
+    for file in files if getattr(options, "given", None) else ():
+        if "=" in os.path.basename(file) and not os.path.exists(file):
+            raise InputError(f"there is no such file; {REPEAT_GIVEN}", file)
     if len(files) == 1 and _starts_as_diagram(files[0]):
         return load(files[0])
     from mddg.formats.readers import is_saved_diagram
@@ -135,8 +138,10 @@ def constrained(network: Network, options: Namespace) -> Network:
 
 def _with_conditions(network: Network, options: Namespace) -> Network:
     """Conditions go in before compiling: that is faster, and a lower bound then holds under them."""
-    for name, values in conditions_of(options, domains_of(network)).items():
-        network.add(network[name].is_in(values) if values else False)
+    for flag, name, values, note in stated_conditions(options, domains_of(network)):
+        from mddg.cli.rules import add_flag
+
+        add_flag(network, flag, network[name].is_in(values) if values else False, note)
     return network
 
 
@@ -150,7 +155,7 @@ def conditioned_diagram(
     if not isinstance(model, Diagram):
         return compiled(_with_conditions(model, options), options, marginalize=marginalize)
     conditions = conditions_of(options, model.variables)
-    return compiled(model.condition(conditions) if conditions else model, options)
+    return compiled(model.condition(conditions) if conditions else model, options, marginalize=marginalize)
 
 
 def compiled(model: Network | Diagram, options: Namespace, *, marginalize: bool = False) -> Diagram:

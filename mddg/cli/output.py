@@ -21,7 +21,11 @@ def report(message: str) -> None:
 
 
 def no_solution(options: Namespace) -> str:
-    if options.given or options.evidence or options.where or options.budget is not None:
+    has_others = options.given or options.evidence or options.where
+    if options.budget is not None:
+        others = " that meets the others" if has_others else ""
+        return f"the given conditions are impossible: no solution{others} is within --budget {options.budget}"
+    if has_others:
         return "the given conditions are impossible: no solution meets them"
     return NO_SOLUTION
 

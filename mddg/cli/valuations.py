@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from mddg.api.diagram import Diagram, variable_map_of
-from mddg.cli.models import domains_of, shown_variables
+from mddg.api.diagram import Diagram, compiled_by, conditioned_of, contents, engine_of, variable_map_of
+from mddg.cli.models import conditioned_diagram, domains_of, shown_variables
 from mddg.diagram.graph import Number, Value
 from mddg.errors import InputError
 
@@ -81,18 +82,53 @@ def read_costs(options: Namespace, model: Network | Diagram) -> Numbers | str | 
     return name
 
 
-def read_objective(options: Namespace, model: Network | Diagram) -> Numbers | str | None:
-    """As `read_costs`, but says before compiling if there is nothing to optimise."""
+def priced_diagram(model: Network | Diagram, options: Namespace, *, marginalize: bool) -> Diagram:
+    """The conditioned diagram, with `--costs` as its objective.
+
+    Beside `--budget` the costs may be of another kind, such as a mass, so a model's own objective then stays.
+    """
+    if options.costs is None or (options.budget is not None and _has_goal(model)):
+        return conditioned_diagram(model, options, marginalize=marginalize)
+    is_file = options.costs not in _attributes(model)
+    costs = read_costs(options, model)
+    if isinstance(model, Diagram):
+        return conditioned_diagram(_with_objective(model, costs), options, marginalize=marginalize)
+    diagram = conditioned_diagram(model, options, marginalize=marginalize)
+    if isinstance(costs, str) and costs in variable_map_of(diagram).left_out.attributes:
+        raise InputError("--costs needs variables that are projected away, so leave out --no-marginalize")
+    return _with_objective(diagram, costs, options.costs if is_file else None)
+
+
+def _with_objective(diagram: Diagram, costs: Numbers | str | None, carrier: str | None = None) -> Diagram:
+    """`carrier` is an attribute that only took the costs through a projection, and is dropped."""
+    from mddg.queries import goals
+
+    graph, held = contents(diagram)
+    priced = replace(
+        held,
+        objective=goals.read_objective(conditioned_of(diagram).prepared, costs),
+        left_out=replace(held.left_out, objective=False),
+        projected_attributes={
+            name: own for name, own in held.projected_attributes.items() if name != carrier
+        },
+    )
+    return compiled_by(engine_of(diagram), Diagram(graph, priced.covering(graph)))
+
+
+def _has_goal(model: Network | Diagram) -> bool:
     if isinstance(model, Diagram):
         held = variable_map_of(model)
-        has_own = bool(held.objective or held.weights or held.left_out.objective or held.left_out.weights)
-    else:
-        from mddg.network.network import statement
+        return bool(held.objective or held.weights or held.left_out.objective or held.left_out.weights)
+    from mddg.network.network import statement
 
-        said = statement(model)
-        has_own = bool(said.cost_terms or said.cost_tables or said.weight_tables or said.value_weights)
-        has_own |= said.cost_bound is not None
-    if options.costs is None and not has_own:
+    said = statement(model)
+    has_numbers = said.cost_terms or said.cost_tables or said.weight_tables or said.value_weights
+    return bool(has_numbers) or said.cost_bound is not None
+
+
+def read_objective(options: Namespace, model: Network | Diagram) -> Numbers | str | None:
+    """As `read_costs`, but says before compiling if there is nothing to optimise."""
+    if options.costs is None and not _has_goal(model):
         attributes = ", ".join(_attributes(model))
         others = f", or one of its attributes: {attributes}" if attributes else ""
         raise InputError(f"the model has no objective: give --costs a file of variable, value, cost{others}")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 import numbers
 import sys
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -257,6 +258,13 @@ def _scope(variables: Iterable[Variable]) -> list[Variable]:
 def statement(network: Network) -> Statement:
     """The inside of a network, for the package's own readers, writers and compiler."""
     return network._statement
+
+
+def with_own_constraints(network: Network) -> Network:
+    """A copy that shares all else, so that constraints added to one stay out of the other."""
+    other, said = copy.copy(network), network._statement
+    other._statement = replace(said, constraints=[*said.constraints], origins=[*said.origins])
+    return other
 
 
 def introduce(network: Network, variable: Variable) -> None:

@@ -37,7 +37,7 @@ class Rule:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         label = f"{self.name} ({place})" if self.name and place else self.name or place
         words = quotation(self.text) + (f"  ({quotation(self.note)})" if self.note else "")
-        return f"{label}: {words}" if label else words
+        return f"{label}: {words}" if label and label != self.text else words
 
 
 def quotation(text: str) -> str:

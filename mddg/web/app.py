@@ -11,7 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from mddg.api.diagram import Diagram
+from mddg.api.diagram import Diagram, costs_in
 from mddg.errors import Error, InputError, NoSolution
 from mddg.network import Network
 from mddg.web.api import add_routes
@@ -26,7 +26,7 @@ def create_app(
     diagram: Diagram,
     *,
     title: str = "Configurator",
-    costs: Costs = None,
+    costs: Costs | Path = None,
     allowed_hosts: Iterable[str] = (),
     model: Network | None = None,
 ) -> FastAPI:
@@ -40,9 +40,8 @@ def create_app(
         raise InputError(f"create_app takes a compiled diagram, not {type(diagram).__name__}")
     # FastAPI's own documentation pages would load scripts from elsewhere.
     app = FastAPI(title=title or "Configurator", version="1", docs_url=None, redoc_url=None)
-    add_routes(
-        app, Configurator(diagram, title, costs), None if model is None else Rules(model, diagram.variables)
-    )
+    configurator = Configurator(diagram, title, costs_in(diagram, costs))
+    add_routes(app, configurator, None if model is None else Rules(model, diagram.variables))
     app.add_api_route("/", lambda: FileResponse(_PAGE / "index.html"), include_in_schema=False)
     # The registry of Windows may give scripts another type, which browsers refuse for a module.
     mimetypes.add_type("text/javascript", ".js")

@@ -66,7 +66,7 @@ def test_the_exit_code_says_whether_anything_was_found(bike, tmp_path):
 def test_a_condition_is_quoted_as_a_rule(bike):
     findings = run("audit", bike, "--given", "Bell=1", "--no-redundant", "--json").json["findings"]
     (carbon,) = (finding for finding in findings if "Carbon" in finding["values"])
-    assert [rule["text"] for rule in carbon["cause"]] == ["Bell => !Carbon", "Bell.is_in([1])"]
+    assert [rule["text"] for rule in carbon["cause"]] == ["Bell => !Carbon", "--given Bell=1"]
 
 
 def test_the_commands_point_to_audit_when_there_is_no_solution(bike):

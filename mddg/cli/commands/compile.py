@@ -3,6 +3,7 @@
 Several files are merged by variable name. An earlier output file is replaced only by a finished diagram.
 
   mddg compile cars.xml prices.xml -o cars.mddg
+  mddg compile parts.csv --costs prices.csv -o parts.mddg
   mddg compile hard.cnf -o hard.mddg --time-limit 600 --memory-limit 8G
 """
 
@@ -13,8 +14,9 @@ from argparse import ArgumentParser, Namespace
 
 from mddg.api.diagram import engine_of
 from mddg.cli.destination import check_outputs
-from mddg.cli.models import add_query_flags, conditioned_diagram, read_files
+from mddg.cli.models import add_query_flags, read_files
 from mddg.cli.output import no_solution, print_json, report
+from mddg.cli.valuations import add_costs, priced_diagram
 from mddg.errors import InputError
 
 
@@ -25,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         action="store_true",
         help="with --project: leave out the costs and weights that need other variables, which is faster",
     )
+    add_costs(parser)
     add_query_flags(parser)
     parser.usage = "%(prog)s MODEL... -o OUT.mddg [options]"
 
@@ -38,7 +41,7 @@ def run(options: Namespace) -> None:
     for module in ("mddg.api.compile", "mddg.cli.cluster", "mddg.cli.progress"):
         importlib.import_module(module)
     start = time.perf_counter()
-    diagram = conditioned_diagram(model, options, marginalize=not options.no_marginalize)
+    diagram = priced_diagram(model, options, marginalize=not options.no_marginalize)
     seconds = time.perf_counter() - start
     diagram.save(options.output)
     stats = diagram.stats
