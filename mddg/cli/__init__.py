@@ -44,6 +44,11 @@ COMMANDS = {
 
 ANSWERED, NO_SOLUTION, BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 0, 1, 2, 3, 130
 
+_MINIZINC_FLAGS = {
+    **dict.fromkeys(["-d", "--data"], "; a data file needs no flag: write model.mzn data.dzn"),
+    "-D": "; put the data in a file, and write model.mzn data.dzn",
+}
+
 _EPILOGUE = """\
 `mddg COMMAND --help` describes one command. A FILE is a saved diagram, or a model that is
 compiled on the spot; `-` is standard input.
@@ -109,7 +114,8 @@ def _dispatch(arguments: list[str]) -> None:
     options, unknown = parser.parse_known_intermixed_args(arguments[1:])
     if unknown:
         flags = [flag for action in parser._actions for flag in action.option_strings]
-        parser.error(f"unknown argument {unknown[0]!r}{suggestion(unknown[0], flags)}")
+        hint = _MINIZINC_FLAGS.get(unknown[0]) or suggestion(unknown[0], flags)
+        parser.error(f"unknown argument {unknown[0]!r}{hint}")
     command.run(options)
 
 

@@ -29,6 +29,19 @@ MAX_DOMAIN_SIZE = 1 << 22
 # More values than this are not listed where that can be helped.
 _LONG = 256
 _TRUTH_VALUES = frozenset({0, 1})
+_SYMBOLS = {
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "neg": "-",
+    "add": "+",
+    "sub": "-",
+    "mul": "*",
+    "div": "//",
+    "mod": "%",
+    "pow": "**",
+}
 _USES_OF_FRACTIONS = "other numbers go only in sums and products that are compared, or that are an objective"
 
 
@@ -323,7 +336,7 @@ def apply(op: str, *items: Argument) -> Expression:
     numeric = args[:1] if op in ("if", "element") else () if takes_symbols else args
     for argument in numeric:
         if is_symbolic(argument):
-            raise InputError(f"{op} needs a number, and {argument!r} can be a string")
+            raise InputError(f"{_SYMBOLS.get(op, op)} needs a number, and {argument!r} can be a string")
     return Operation(op, args)
 
 

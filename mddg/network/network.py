@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 MAX_MAGNITUDE = (1 << 62) - 1
 BOOLEAN = range(2)
 _LARGEST_ARRAY = 1 << 22
+_AS_AN_EXPRESSION = "write an expression, such as net['x'] <= 3 or diagram['x'] <= 3"
 
 Numbers = Mapping[tuple[Value, ...], Number | None] | Mapping[Value, Number | None]
 # A feature's place in its tree, with the keys that docs/file-format.md lists.
@@ -181,6 +182,8 @@ class Network:
                 flattened(part) if isinstance(part, np.ndarray) else (part,) for part in flattened(group)
             )
             for constraint in map(as_term, itertools.chain.from_iterable(parts)):
+                if isinstance(constraint, str):
+                    raise InputError(f"the text {constraint!r} is not a constraint: {_AS_AN_EXPRESSION}")
                 if not is_boolean(constraint):
                     raise InputError(f"{constraint!r} is not a constraint: it is neither true nor false")
                 added.append(constraint)
@@ -248,11 +251,13 @@ def _sizes(name: str, shape: int | Iterable[int]) -> list[int]:
 
 
 def _scope(variables: Iterable[Variable]) -> list[Variable]:
-    scope = list(flattened(variables)) if isinstance(variables, Iterable) else [variables]
+    is_list = isinstance(variables, Iterable) and not isinstance(variables, str)
+    scope: list[object] = list(flattened(variables)) if is_list else [variables]
     for item in scope:
         if not isinstance(item, Variable):
-            raise InputError(f"a table of costs or weights is over variables, and {item!r} is not one")
-    return scope
+            hint = f"; for the variable of that name, write net[{item!r}]" if isinstance(item, str) else ""
+            raise InputError(f"a table of costs or weights is over variables, and {item!r} is not one{hint}")
+    return [item for item in scope if isinstance(item, Variable)]
 
 
 def statement(network: Network) -> Statement:

@@ -182,3 +182,8 @@ def test_a_named_pipe_is_written_to_and_not_replaced(tmp_path):
     os.close(reader)
     assert (tmp_path / "pipe").is_fifo()
     assert mddg.load(tmp_path / "copy.mddg").count() == 14
+
+
+@pytest.mark.parametrize("flag", ["-d", "-D"])
+def test_minizincs_flags_for_data_get_a_hint(flag):
+    assert refused(run("count", "model.mzn", flag, "data.dzn"), "write model.mzn data.dzn")

@@ -57,7 +57,7 @@ def test_a_rule_means_what_the_same_python_does(text, meaning):
         ("roof == hihg", "'roof' has no value 'hihg'; did you mean 'high'"),
         ("roof == a", "write `a` for the variable, or 'a' for the value"),
         ("roof == pop-top", "a value with signs in it goes in quotes"),
-        ("roof > 1", "needs a number"),
+        ("roof > 1", ": > needs a number"),
         ("x + 1", "neither true nor false"),
         ("1 | a", "goes in backquotes"),
         ("12 = 1", "goes in backquotes"),

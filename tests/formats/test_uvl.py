@@ -347,3 +347,17 @@ def test_lines_of_plain_clauses_mean_what_they_do_in_brackets():
 def test_an_error_among_plain_clauses_has_its_line(line):
     with pytest.raises(mddg.InputError, match="line 16: "):
         read(f"{CLAUSE_TREE}  A | R\n\n  !A | R\n  R | A\n  {line}\n  A | R\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("featurs\n  Phone\n", "line 1: expected .* a section"),
+        ("Features\n\tPhone\n\t\toptional\n\t\t\tGPS\n", "line 1: expected .* a section"),
+        ("features\n  A\nconstraints\n  A -> A\n", "line 4: .*write =>"),
+    ],
+)
+def test_a_slip_in_a_file_named_uvl_is_reported_with_its_line(text, message, tmp_path):
+    (tmp_path / "phone.uvl").write_text(text)
+    with pytest.raises(mddg.InputError, match=message):
+        mddg.read(tmp_path / "phone.uvl")

@@ -56,3 +56,13 @@ def test_a_slip_is_named(slip, words):
 def test_true_division_points_to_integer_division():
     with pytest.raises(TypeError, match="//"):
         mddg.Network().boolean("x") / 2
+
+
+def test_text_in_place_of_an_expression_or_a_variable_is_refused_with_what_to_write():
+    net = mddg.Network()
+    net.variable("cpu", ["i5", "i7"])
+    with pytest.raises(mddg.InputError, match="write an expression"):
+        mddg.compile(net).where("cpu == i5")
+    for scope in ["cpu"], "cpu":
+        with pytest.raises(mddg.InputError, match=r"write net\['cpu'\]"):
+            net.add_costs(scope, {"i5": 100})

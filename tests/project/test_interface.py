@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import importlib
 import inspect
+import typing
 
 import pytest
 from command_line import CAMPER, EXAMPLES, PAPER, run
@@ -208,6 +209,15 @@ def test_an_engine_has_this_name(engine):
     net = mddg.Network()
     net.add(net.variable("x", range(4)) < net.variable("y", range(4)))
     assert mddg.compile(net, engine=engine).count() == 6
+
+
+def test_a_finding_has_one_of_these_kinds():
+    kinds = ("no solution", "dead", "false-optional", "redundant")
+    assert typing.get_args(typing.get_type_hints(mddg.Finding)["kind"]) == kinds
+    void = mddg.Network()
+    void.add(void.boolean("x") > 1)
+    findings = [*mddg.audit(void), *mddg.audit(mddg.read(EXAMPLES / "faulty.uvl"))]
+    assert {finding.kind for finding in findings} == set(kinds)
 
 
 def test_expressions_have_these_members():

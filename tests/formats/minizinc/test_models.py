@@ -211,3 +211,8 @@ def test_minizinc_runs_mddg_as_a_solver(is_registered, tmp_path, monkeypatch):
     assert sorted(done.stdout.split("\n----------\n")) == ["==========\n", "[b, c, a]", "[c, a, b]"], (
         done.stderr
     )
+
+
+def test_an_audit_writes_a_negative_constant_as_a_subtraction(tmp_path):
+    (model,) = written(tmp_path, less_mzn="var 1..3: x; var 1..3: y; constraint y <= x - 1;")
+    assert "    y <= x - 1\n" in run("audit", model).out

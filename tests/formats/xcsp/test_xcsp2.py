@@ -144,7 +144,7 @@ def test_stray_text_between_constraints_is_a_warning():
         (instance(constraint("Q")), "line 4: unknown relation or predicate 'Q'"),
         (instance(constraint("P", "a b"), predicate("X")), "line 4: the predicate takes 3 arguments, not 2"),
         (instance("", predicate("eq(X,W)")), "line 3: unknown parameter 'W'"),
-        (instance(constraint("P", "a b c"), predicate("lt(X,Y)"), "red 1"), "line 4: lt needs a number"),
+        (instance(constraint("P", "a b c"), predicate("lt(X,Y)"), "red 1"), "line 4: < needs a number"),
         (instance(constraint("R"), relation("0 0|1 1 1 1")), "line 3: tuple 1"),
         (instance(constraint("R"), relation("0 0 O", '"conflicts"')), "line 3: c takes integers.*'O'"),
         (instance(constraint("R"), relation("0 0 - 1")), "line 3: tuple 1"),

@@ -60,6 +60,8 @@ def _operand(line: Line) -> Step:
         line.take()
         return value
     if not is_name(line.peek()):
+        if line.peek() == ">" and line.peek(-1) == "-":
+            raise line.error("UVL has no '->': write => for an implication, or <=> for an equivalence")
         raise line.unexpected("a feature, a number or '('")
     if line.peek(1) != "(":
         return Lookup("", (line.reference(),))
