@@ -8,12 +8,12 @@ from fractions import Fraction
 from typing import Literal, TypeAlias, TypeVar
 
 from mddg.api.diagram import Diagram, conditioned_of, overview, variable_map_of
-from mddg.diagram.graph import Number, Value
+from mddg.diagram.graph import Value
 from mddg.errors import InputError, suggestion
 from mddg.formats.text.numerals import digits, rounded
 from mddg.formats.text.spelling import values_spelled
 from mddg.queries.explanation import Explanation, explain
-from mddg.queries.goals import weight_goal
+from mddg.queries.goals import GivenCosts, weight_goal
 from mddg.queries.magnitudes import Weight
 from mddg.queries.optimization import Optimum, optimum
 from mddg.queries.weighting import read_weights
@@ -22,7 +22,7 @@ from mddg.web.features import switches, visible_tree
 from mddg.web.messages import Bounds, Choice, Goal, Question
 from mddg.web.numbers import NumberLine
 
-Costs: TypeAlias = Mapping[str, Number | Mapping[Value, Number]] | str | None
+Costs: TypeAlias = GivenCosts | None
 Chosen: TypeAlias = dict[str, Sequence[Value]]
 
 _Entry = TypeVar("_Entry")
