@@ -105,6 +105,8 @@ class Trial:
     is_hurried: bool = False
     # Whether the Boolean clauses are simplified, however few and easy they are, or else never.
     is_simplified: bool = False
+    # The work that each of the simplifier's steps may take. With little, they stop in their midst.
+    step_work: int = 10**6
     omitted: tuple[str, ...] = ()  # of the simplifier's steps, and "learning"
     # Even a small graph is factored on all threads, and has its values grouped.
     as_if_large: bool = False
@@ -147,7 +149,7 @@ class Trial:
             solo=0,
             omitted=frozenset(self.omitted),
         )
-        changes = {"api.compile.Settings": eager, **_simplifying(self.is_simplified)}
+        changes = {"api.compile.Settings": eager, **_simplifying(self.is_simplified, self.step_work)}
         if self.as_if_large:
             changes["diagram.store._EDGES_PER_THREAD"] = 1
             changes["diagram.store._GROUPING"] = GroupingThresholds(0, 1 << 40, 1)
@@ -201,11 +203,13 @@ def patched(changes):
             setattr(*place, value)
 
 
-def _simplifying(is_on):
+def _simplifying(is_on, work=Trial.step_work):
     changes = {
         "compiler.portfolio.stages._LEAST_WORK": 0,
         "compiler.portfolio.stages._WORK_PER_ITEM": 0,
-        "compiler.portfolio.stages._STAGES": [(0, 10**6)],
+        "compiler.portfolio.stages._STAGES": [(0, work)],
+        "compiler.simplify.rounds._LEAST_WORK": work,
+        "compiler.simplify.rounds._WORK_PER_LITERAL": 0,
         "compiler.simplify._LEAST_SHARE": -1 if is_on else 1,
         "compiler.simplify.rounds._LEAST_GAIN": -1,
         "compiler.simplify.rounds._LEAST_GAIN_BY_SEARCH": -1,

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 from compiler_trials import Trial, simplifying
-from random_formulas import exactly_one, parity, pigeons, random_formula
+from random_formulas import exactly_one, parity, pigeons, random_formula, signed
 
 import mddg
 from mddg.compiler.lowering import lower
@@ -58,6 +58,20 @@ def test_solutions_and_counts_are_kept_with_and_without_a_projection(batch, tmp_
             weights = {names[k]: {0: 1, 1: k + 2} for k in shown}
             total = sum(math.prod(k + 2 for k in itertools.compress(shown, row)) for row in expected)
             assert diagram.weighted_count(weights) == total, seed
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_question_that_runs_out_of_work_proves_nothing(seed, tmp_path):
+    rng, n = random.Random(seed), 12
+    clauses = [signed(rng, rng.sample(range(1, n + 1), 3)) for _ in range(30)]
+    net, rows = network_of(clauses, n, tmp_path), np.indices([2] * n).reshape(n, -1).T
+    for clause in clauses:
+        rows = rows[np.any([rows[:, abs(x) - 1] == (x > 0) for x in clause], axis=0)]
+    for work in np.geomspace(50, 50_000, 16).astype(int).tolist():
+        with Trial("small", seed, is_simplified=True, step_work=work).settings():
+            assert mddg.count(net, engine="top-down") == len(rows), work
+            shown = mddg.count(net, engine="top-down", project=list(net.variables)[:6])
+        assert shown == len(np.unique(rows[:, :6], axis=0)), work
 
 
 def clauses_left(net, only_count, project=None):

@@ -106,6 +106,7 @@ def _random_way(rng, engine):
         patience=rng.choice([0, 300, Trial.patience]),
         is_hurried=rng.random() < 0.3,
         is_simplified=rng.random() < 0.5,
+        step_work=rng.choice([Trial.step_work, int(2 ** rng.uniform(4, 14))]),
         omitted=_omitted(rng),
         as_if_large=rng.random() < 0.1,
         thresholds=tuple((thresholds | _UNTABULATED if rng.random() < 0.4 else thresholds).items()),
