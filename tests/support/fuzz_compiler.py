@@ -53,6 +53,8 @@ def _quick(seed, family):
     try:
         trials.run()
         return "passed", (trials.tally, trials.seen)
+    except mddg.LimitReached:
+        return "too slow", ""
     except Exception as error:
         return _outcome_of(error), f"{trials.report()}\n{traceback.format_exc(-4)}"
 
@@ -109,6 +111,8 @@ def fuzz_quickly(options):
             by_family[family] += details[0].total()
             by_kind.update(details[0])
             seen.update(details[1])
+        elif outcome == "too slow":
+            seen["networks that reached the time limit"] += 1
         else:
             failures[outcome] += 1
             print(

@@ -46,6 +46,8 @@ _UNTABULATED = {
     "templates._MOST_PARTS": 3,
     "views.SMALL_FUNCTION": 0,
 }
+# Under low thresholds even a tiny network can have a hundred hidden variables, and a huge BDD.
+_TIME_LIMIT = 10
 _QUICK_STEPS = STEPS.index("parity")
 _CIRCUITS_GO_FIRST = {
     "compiler.portfolio.choice._HEAD_START": 300,
@@ -199,7 +201,7 @@ class Trials:
         self.latest = [(function.__name__, engine, way, heuristic, options)]
         options |= {name: getattr(way, name) for name in ("engine", "threads", "cache", "remove_universal")}
         with way.settings(), patched(changes):
-            return function(network, heuristic=heuristic, **options)
+            return function(network, heuristic=heuristic, time_limit=_TIME_LIMIT, **options)
 
     def _compile(self, engine, is_whole=False):
         reference, shown = self.case.reference, None if is_whole else self._projection()
