@@ -65,7 +65,7 @@ SANITIZED := --capture=sys --ignore=tests/benchmarks
 
 sanitize: build/address/built
 	$(call preload,libasan.so) ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
-		build/address/bin/python -m pytest $(SANITIZED) --ignore=tests/web/test_page.py --ignore=tests/compiler/distributed/test_dask.py $(ARGS)
+		build/address/bin/python -m pytest $(SANITIZED) --ignore=tests/compiler/distributed/test_dask.py $(ARGS)
 
 sanitize-threads: build/thread/built
 	$(call preload,libtsan.so) TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \

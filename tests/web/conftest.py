@@ -1,5 +1,6 @@
 """One headless Chromium, and the models mounted below prefixes in one service on loopback."""
 
+import os
 import shutil
 import socket
 import threading
@@ -49,7 +50,8 @@ def context(address):
     if CHROMIUM is None:
         pytest.skip("the page is not tested: Chromium is not installed")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM)
+        # Chromium cannot start with a sanitizer's runtime preloaded.
+        browser = driver.chromium.launch(executable_path=CHROMIUM, env=os.environ | {"LD_PRELOAD": ""})
         yield browser.new_context(base_url=address)
         browser.close()
 
