@@ -52,7 +52,8 @@ $(ARM)/usr/bin/python:
 	printf '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L "%s" -0 "$$0" "%s" "$$@"\n' $(ARM) $(ARM)/usr/bin/python3 > $@
 	chmod +x $@
 
-KERNEL_TESTS := compiler diagram heuristics queries --ignore=compiler/distributed
+KERNEL_TESTS := $(addprefix compiler/,test_quick_trials.py test_threads.py test_enumeration.py simplify dp apply) \
+	diagram heuristics queries
 
 test-aarch64: $(ARM)/usr/bin/python
 	$(MAKE) test-wheel PYTHON=$< EXTRAS= ARGS='$(or $(ARGS),$(KERNEL_TESTS))'
