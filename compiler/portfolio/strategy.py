@@ -31,6 +31,8 @@ _HORIZON = 30
 # decomposition promises nothing.
 _WORTHWHILE = 0.7
 _HOPELESS = 50
+# Below this cost the search that follows the decomposition leads, even if another learns clauses.
+_NARROW = 40
 # Where dynamic decomposition gains this many bits on average, a plan that uses it more eagerly joins in.
 _EAGER_GAIN = 2
 # With this many conflicts for each unit of work, or with a projection, learning clauses pays for itself.
@@ -119,7 +121,8 @@ class _Rounds:
 
     def choose_leader(self) -> _Entry:
         """The favourite or the learner speeds up as its cache fills, so it leads unless one is far ahead."""
-        usual = self.learner or self.favourite
+        is_narrow = self.tree.cost < _NARROW and not self.structure.is_projected
+        usual = self.learner if self.learner and not is_narrow else self.favourite
         first = min(self.entries, key=lambda entry: max(entry.forecasts))
         to_beat = min(_HORIZON * self.spent, min(usual.forecasts) / 2)
         is_ahead = max(first.forecasts) < to_beat
@@ -133,7 +136,8 @@ class _Rounds:
             # and far ahead of it.
             is_new = entry.run.work == 0
             return is_new or left > _HORIZON * self.spent or min(entry.forecasts) < _HORIZON * left
-        return entry is self.favourite or max(entry.forecasts) < min(left, _HORIZON**2 * self.spent)
+        is_usual = entry is self.favourite or entry is self.learner
+        return is_usual or max(entry.forecasts) < min(left, _HORIZON**2 * self.spent)
 
     def play(self, number: int, budget: int) -> None:
         self.entries = list(filter(self.is_running, self.entries))
