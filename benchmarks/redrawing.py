@@ -74,7 +74,8 @@ def serve(diagrams: list[mddg.Diagram], listener: socket.socket) -> None:
 def measure(port: int, names: list[str], rounds: int, clicks: int) -> None:
     times: list[list[float]] = [[] for _ in names]
     with sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+        launched = driver.chromium.launch(executable_path=program)
         with contextlib.closing(launched) as browser:
             pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _ in names]
             for number, page in enumerate(pages):
