@@ -361,3 +361,8 @@ def test_a_slip_in_a_file_named_uvl_is_reported_with_its_line(text, message, tmp
     (tmp_path / "phone.uvl").write_text(text)
     with pytest.raises(mddg.InputError, match=message):
         mddg.read(tmp_path / "phone.uvl")
+
+
+def test_the_content_of_a_file_counts_before_the_name_uvl(tmp_path):
+    (tmp_path / "table.uvl").write_text("a,b\nx,1\ny,2\n")
+    assert mddg.count(mddg.read(tmp_path / "table.uvl")) == 2

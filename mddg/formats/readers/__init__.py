@@ -6,6 +6,7 @@ all its files at once has `read_together(sources, network)` instead of `read`. O
 """
 
 import importlib
+import re
 
 from mddg.collector import collection_paused
 from mddg.diagram import MAGIC
@@ -31,6 +32,8 @@ READERS: dict[str, str] = {
     "WCSP": "mddg.formats.readers.wcsp",
     "CSV": "mddg.formats.readers.spreadsheets.catalogue",
 }
+_ONE_WORD = re.compile(r"\w+ *\r?\n")
+_NAMED_UVL = re.compile(r"\.uvl(?:\.(?:gz|bz2|xz|lzma))?\Z", re.IGNORECASE)
 
 
 def is_saved_diagram(source: Source) -> bool:
@@ -45,9 +48,14 @@ def format_of(source: Source) -> str:
         raise InputError("the file is empty", source.name)
     if written_in_xml := xml_format(source):
         return written_in_xml
-    for name, module in READERS.items():
-        if name not in XML_FORMATS and importlib.import_module(module).recognises(source):
-            return name
+    texts = (name for name in READERS if name not in XML_FORMATS)
+    found = next((name for name in texts if importlib.import_module(READERS[name]).recognises(source)), None)
+    # UVL with a slip on its first line matches no format, or passes for a table by the tabs that indent it.
+    is_doubtful = found is None or (found == "CSV" and _ONE_WORD.match(source.head))
+    if is_doubtful and _NAMED_UVL.search(source.name):
+        return "UVL"
+    if found:
+        return found
     if ".evid" in source.name:
         raise InputError("evidence is not part of a model: give it with --evidence", source.name)
     raise InputError(f"unknown format: the known ones are {', '.join(READERS)}", source.name)

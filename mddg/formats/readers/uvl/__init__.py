@@ -11,12 +11,10 @@ _OPENING = re.compile(
     r"(?:\s|//.*|/\*(?s:.*?)\*/)*+"
     r"(?:namespace[ \t]+[\w\"]|(?:features|imports|include)(?:\s*+/[/*]|[ \t]*+\n++[ \t]))"
 )
-_SUFFIX = re.compile(r"\.uvl(?:\.(?:gz|bz2|xz|lzma))?\Z", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
-    """The name counts too, so that a slip on the first line is reported as one."""
-    return bool(_OPENING.match(source.head) or _SUFFIX.search(source.name))
+    return bool(_OPENING.match(source.head))
 
 
 def read(source: Source, network: Network) -> None:
