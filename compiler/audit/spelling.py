@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from mddg.network.expressions import Argument, Expression, Operation, Term
+from mddg.network.expressions import SYMBOLS, Argument, Expression, Operation, Term
 from mddg.network.globals import Global
 
 _MOST_PARTS = 80
@@ -13,16 +13,13 @@ _MOST_ITEMS = 12
 # Each operator's symbol, and how tightly Python binds it.
 _INFIX = {
     **{op: (symbol, 1) for op, symbol in [("eq", "=="), ("iff", "=="), ("ne", "!=")]},
-    **{op: (symbol, 1) for op, symbol in [("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")]},
+    **{op: (SYMBOLS[op], 1) for op in ("lt", "le", "gt", "ge")},
     "or": ("|", 2),
     "xor": ("^", 3),
     "and": ("&", 4),
-    "add": ("+", 5),
-    "sub": ("-", 5),
-    "mul": ("*", 6),
-    "div": ("//", 6),
-    "mod": ("%", 6),
-    "pow": ("**", 8),
+    **{op: (SYMBOLS[op], 5) for op in ("add", "sub")},
+    **{op: (SYMBOLS[op], 6) for op in ("mul", "div", "mod")},
+    "pow": (SYMBOLS["pow"], 8),
 }
 _CHAINS = ("or", "xor", "and", "add", "mul")
 _PREFIX = {"neg": "-", "not": "~"}
@@ -74,6 +71,8 @@ class _Speller:
         first, *others = _chain(part) if op in _CHAINS else args
         groups_leftward = op != "pow" and binding > 1
         items = [self.text(first, binding + (not groups_leftward)), *self._items(others, binding + 1)]
+        if op == "add" and others and isinstance(last := others[-1], int) and last < 0:
+            return f"{' + '.join(items[:-1])} - {-last}", binding
         return f" {symbol} ".join(items), binding
 
     def _call(self, name: str, part: Expression) -> str:

@@ -29,7 +29,8 @@ MAX_DOMAIN_SIZE = 1 << 22
 # More values than this are not listed where that can be helped.
 _LONG = 256
 _TRUTH_VALUES = frozenset({0, 1})
-_SYMBOLS = {
+# How Python writes the operators on numbers.
+SYMBOLS = {
     "lt": "<",
     "le": "<=",
     "gt": ">",
@@ -336,7 +337,7 @@ def apply(op: str, *items: Argument) -> Expression:
     numeric = args[:1] if op in ("if", "element") else () if takes_symbols else args
     for argument in numeric:
         if is_symbolic(argument):
-            raise InputError(f"{_SYMBOLS.get(op, op)} needs a number, and {argument!r} can be a string")
+            raise InputError(f"{SYMBOLS.get(op, op)} needs a number, and {argument!r} can be a string")
     return Operation(op, args)
 
 

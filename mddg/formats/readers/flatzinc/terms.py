@@ -131,12 +131,9 @@ def total(coefficients: Iterable[int], terms: Iterable[Term], constant: int = 0)
             constant += coefficient * term
         elif coefficient:
             addends.append(term if coefficient == 1 else Operation("mul", (coefficient, term)))
-    if constant > 0 or not addends:
+    if constant or not addends:
         addends.append(constant)
-        constant = 0
-    added = addends[0] if len(addends) == 1 else Operation("add", tuple(addends))
-    # An explanation quotes this as x - 1, and not as x + -1.
-    return Operation("sub", (added, -constant)) if constant else added
+    return addends[0] if len(addends) == 1 else Operation("add", tuple(addends))
 
 
 def linear(op: str, coefficients: Sequence[int], terms: Sequence[Term], constant: int) -> Term:
