@@ -39,8 +39,16 @@ def _has_objective(model: Network | Diagram) -> bool:
 
 def rule_flags(options: Namespace) -> list[str]:
     """Each `--where` and then the `--budget`, as they were typed."""
-    budget = [] if options.budget is None else [f"--budget {options.budget}"]
-    return [*(f"--where {text}" for text in options.where), *budget]
+    budget = [] if options.budget is None else [_budget_flag(options)]
+    return [*_where_flags(options), *budget]
+
+
+def _where_flags(options: Namespace) -> list[str]:
+    return [f"--where {text}" for text in options.where]
+
+
+def _budget_flag(options: Namespace) -> str:
+    return f"--budget {options.budget}"
 
 
 def add_flag(network: Network, flag: str, constraint: Expression | bool, note: str | None = None) -> None:
@@ -52,7 +60,7 @@ def add_flag(network: Network, flag: str, constraint: Expression | bool, note: s
 
 
 def add_rules(options: Namespace, network: Network) -> None:
-    for flag, rule in zip(rule_flags(options), stated_rules(options, network), strict=False):
+    for flag, rule in zip(_where_flags(options), stated_rules(options, network), strict=True):
         add_flag(network, flag, rule)
 
 
@@ -63,7 +71,7 @@ def add_budget(options: Namespace, network: Network) -> None:
     total = cost_expression(
         network, statement(network).attributes[costs] if isinstance(costs, str) else costs
     )
-    add_flag(network, rule_flags(options)[-1], total <= Fraction(options.budget))
+    add_flag(network, _budget_flag(options), total <= Fraction(options.budget))
 
 
 def narrowed(

@@ -22,16 +22,21 @@ def network_of(clauses, n, tmp_path):
     return mddg.read(tmp_path / "formula.cnf")
 
 
+def models_of(clauses, n):
+    rows = np.indices([2] * n).reshape(n, -1).T
+    for clause in clauses:
+        rows = rows[np.any([rows[:, abs(x) - 1] == (x > 0) for x in clause], axis=0)]
+    return rows
+
+
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_solutions_and_counts_are_kept_with_and_without_a_projection(batch, tmp_path):
     for seed in range(25 * batch, 25 * batch + 25):
         rng = random.Random(seed)
         n = rng.randint(5, 13)
         clauses = random_formula(rng, n)
-        net, rows = network_of(clauses, n, tmp_path), np.indices([2] * n).reshape(n, -1).T
+        net, rows = network_of(clauses, n, tmp_path), models_of(clauses, n)
         names, variables = list(net.variables), list(net.variables.values())
-        for clause in clauses:
-            rows = rows[np.any([rows[:, abs(x) - 1] == (x > 0) for x in clause], axis=0)]
         if seed % 5 == 0:  # Some variables are in other constraints too, and some clauses are relations.
             some, (a, b) = rng.sample(range(n), 4), rng.sample(range(n), 2)
             net.add(sum(variables[k] for k in some) != 2, variables[a] <= variables[b])
@@ -64,9 +69,7 @@ def test_solutions_and_counts_are_kept_with_and_without_a_projection(batch, tmp_
 def test_a_question_that_runs_out_of_work_proves_nothing(seed, tmp_path):
     rng, n = random.Random(seed), 12
     clauses = [signed(rng, rng.sample(range(1, n + 1), 3)) for _ in range(30)]
-    net, rows = network_of(clauses, n, tmp_path), np.indices([2] * n).reshape(n, -1).T
-    for clause in clauses:
-        rows = rows[np.any([rows[:, abs(x) - 1] == (x > 0) for x in clause], axis=0)]
+    net, rows = network_of(clauses, n, tmp_path), models_of(clauses, n)
     for work in np.geomspace(50, 50_000, 16).astype(int).tolist():
         with Trial("small", seed, is_simplified=True, step_work=work).settings():
             assert mddg.count(net, engine="top-down") == len(rows), work
