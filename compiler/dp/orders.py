@@ -57,7 +57,7 @@ def best_order(part: Part, decompose: Decomposer, within_reach: float) -> Order:
     """
     ticker = Ticker(part.tick)
     ordering = native.Ordering(
-        native_network(part), np.flatnonzero(part.variables).tolist(), part.flat.declared, ticker
+        native_network(part), np.flatnonzero(part.variables).tolist(), part.flat.derived, ticker
     )
 
     def best() -> Order:
@@ -89,7 +89,5 @@ def best_order(part: Part, decompose: Decomposer, within_reach: float) -> Order:
 def given_order(part: Part, variables: Indices) -> Order:
     """The user's own order. A variable that is projected away must come after all of the diagram's."""
     variables = variables[np.argsort(~part.flat.in_diagram[variables], kind="stable")]
-    ordering = native.Ordering(
-        native_network(part), variables.tolist(), part.flat.declared, Ticker(part.tick)
-    )
+    ordering = native.Ordering(native_network(part), variables.tolist(), part.flat.derived, Ticker(part.tick))
     return Order(variables, ordering.parts(), ordering.moves())

@@ -39,6 +39,7 @@ def grouped(part: BooleanPart, eliminable: NDArray[np.bool_]) -> FlatNetwork | N
     is_true = np.zeros(2 * count, np.uint8)
     is_true[members[goes]] = 1
     flat = with_variables(part.rest_with(is_true), sizes, in_diagram)
+    flat = replace(flat, groups=range(count, len(flat.sizes)))
 
     numbers, pairs = clauses.of_length(2)
     on_a_group = (variable[pairs] >= count).any(axis=1)

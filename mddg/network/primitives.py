@@ -148,6 +148,13 @@ class FlatNetwork:
     circuits: list[Circuit] = field(default_factory=list)
     # A variable of each constraint or domain that would be lowered otherwise for the top-down search.
     for_dp: tuple[int, ...] = ()
+    # The hidden variables that the simplifier has made of groups of Booleans, to be decided instead.
+    groups: range = range(0)
+
+    @property
+    def derived(self) -> list[int]:
+        """The hidden variables that stand for expressions, and so take their values from others."""
+        return [x for x in range(self.declared, len(self.sizes)) if x not in self.groups]
 
     @property
     def relations(self) -> list[Table | MDD]:

@@ -21,8 +21,8 @@ void bind_dp(nb::module_ module) {
           nb::keep_alive<1, 2>());
 
   nb::class_<Ordering>(module, "Ordering")
-      .def(nb::init<const Network&, std::vector<Var>, uint32_t, Ticker&>(), nb::keep_alive<1, 2>(),
-           nb::keep_alive<1, 5>(), Unlocked())
+      .def(nb::init<const Network&, std::vector<Var>, const std::vector<Var>&, Ticker&>(),
+           nb::keep_alive<1, 2>(), nb::keep_alive<1, 5>(), Unlocked())
       .def("consider", &Ordering::consider, Unlocked())
       .def("consider_greedy", &Ordering::consider_greedy, Unlocked())
       .def("best",

@@ -17,13 +17,19 @@ constexpr size_t kLongTerm = 40;
 
 enum Rule { kLeastGrowthOldest, kNearestEnd, kLeastGrowthNewest, kBreadthFirst, kRules };
 
-Terms terms_of(const Network& network, const Scopes& scopes, uint32_t declared) {
+std::vector<bool> flags_of(std::span<const Var> variables, size_t count) {
+  std::vector<bool> flags(count);
+  for (Var x : variables) flags.at(x) = true;
+  return flags;
+}
+
+Terms terms_of(const Network& network, const Scopes& scopes, const std::vector<bool>& is_derived) {
   std::vector<double> bits;
   std::vector<uint8_t> is_follower;
   for (Var x{}; x < network.model.variable_count(); ++x) {
     bits.push_back(std::log2(network.domains.size(x)));
     const Words on = scopes.constraints_on[x];
-    is_follower.push_back(x >= declared && on.size() == 1 && network.constraints[on[0]]->is_table());
+    is_follower.push_back(is_derived[x] && on.size() == 1 && network.constraints[on[0]]->is_table());
   }
   Terms terms(std::move(bits), std::move(is_follower));
   for (const auto& constraint : network.constraints) constraint->add_terms(terms);
@@ -33,14 +39,15 @@ Terms terms_of(const Network& network, const Scopes& scopes, uint32_t declared) 
 
 }  // namespace
 
-Ordering::Ordering(const Network& network, std::vector<Var> variables, uint32_t declared, Ticker& ticker)
+Ordering::Ordering(const Network& network, std::vector<Var> variables, const std::vector<Var>& derived,
+                   Ticker& ticker)
     : part(network.model.variable_count(), kNone),
       moves(part.size()),
       network_(network),
-      declared_(declared),
+      is_derived_(flags_of(derived, part.size())),
       ticker_(ticker),
       scopes_(network),
-      terms_(terms_of(network, scopes_, declared)),
+      terms_(terms_of(network, scopes_, is_derived_)),
       incidences_(part.size()) {
   for (uint32_t t = 0; t < terms_.all.size(); ++t) {
     for (const Member& member : terms_.all[t].members) incidences_[member.var].push_back({t, &member});
@@ -90,7 +97,7 @@ std::vector<double> Ordering::estimate(std::span<const Var> order) const {
       previous[t] = x, cuts[t] = cuts[t].with(*member);
       if (cuts[t].count < term.whole.count) continue;
       if (term.kind == Term::kSum) closing_bits[x] += own;
-      is_determined[x] |= x >= declared_ || (term.kind == Term::kSum && term.low == term.high);
+      is_determined[x] |= is_derived_[x] || (term.kind == Term::kSum && term.low == term.high);
     }
     ticker_.spend(10 + 4 * incidences_[x].size());
   }

@@ -7,8 +7,9 @@ namespace mddg::compiler::dp {
 
 class Ordering {
  public:
-  // The variables from `declared` on are hidden. The first order tried is `variables` as they come.
-  Ordering(const Network& network, std::vector<Var> variables, uint32_t declared, Ticker& ticker);
+  // The `derived` variables take their values from others. The first order tried is `variables` as they come.
+  Ordering(const Network& network, std::vector<Var> variables, const std::vector<Var>& derived,
+           Ticker& ticker);
 
   // Estimates an order of the same variables, and keeps it for each part on which it is the best.
   void consider(std::vector<Var> order);
@@ -31,7 +32,7 @@ class Ordering {
   std::vector<Var> greedy(uint32_t rule, Term::Account account, std::span<const Var> starts) const;
 
   const Network& network_;
-  const uint32_t declared_;
+  const std::vector<bool> is_derived_;
   Ticker& ticker_;
   Scopes scopes_;
   Terms terms_;
