@@ -3,7 +3,9 @@
 namespace mddg::apply {
 namespace {
 
-constexpr uint64_t kWorkPerStep = 5;
+// A step reads three tables at random, and so takes far longer once they have outgrown the processor's
+// caches.
+uint64_t work_of_step(size_t nodes) { return nodes < 1'500'000 ? 5 : 20; }
 
 size_t hash_of(uint64_t a, uint64_t b, uint64_t c = 0) {
   return (a * 0x9E3779B97F4A7C15 + b * 0xC2B2AE3D27D4EB4F + c * 0x165667B19E3779F9) >> 32;
@@ -17,7 +19,7 @@ Bdd::Function Bdd::conjoin(Function f, Function g, uint64_t deadline) {
   if (f == kNever || f == (g ^ 1)) return kNever;
   if (const Result& known = cached(f, g); known.f == f && known.g == g) return known.result;
   if (ticker_.work() >= deadline) return kUnfinished;
-  ticker_.spend(kWorkPerStep);
+  ticker_.spend(work_of_step(nodes_.size()));
 
   const uint32_t top = std::min(level(f), level(g));
   auto given = [&](Function h, bool value) { return level(h) == top ? branch(h, value) : h; };
@@ -40,7 +42,7 @@ Bdd::Function Bdd::exists(uint32_t quantified, Function f, uint64_t deadline) {
   const Function tag = ~quantified;  // which is no function
   if (const Result& known = cached(f, tag); known.f == f && known.g == tag) return known.result;
   if (ticker_.work() >= deadline) return kUnfinished;
-  ticker_.spend(kWorkPerStep);
+  ticker_.spend(work_of_step(nodes_.size()));
   const Function low = exists(quantified, branch(f, false), deadline);
   if (low == kUnfinished) return low;
   const Function high = exists(quantified, branch(f, true), deadline);
