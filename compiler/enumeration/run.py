@@ -9,7 +9,7 @@ import numpy as np
 
 from mddg._native import compiler as native
 from mddg.compiler.engine import KernelRun, Part
-from mddg.compiler.enumeration.filters import MOST_VALUES, Filter, filters_of
+from mddg.compiler.enumeration.filters import MOST_VALUES, Filter, Relation, filters_of
 from mddg.compiler.enumeration.program import program_of
 from mddg.network.primitives import Linear
 
@@ -53,11 +53,30 @@ def best_enumeration(part: Part) -> EnumerationRun:
     filters = filters_of(part.flat, (part.variables | (sizes == 1)) & (part.flat.sizes <= MOST_VALUES))
     degrees = collections.Counter(x for each in filters for x in each.scope)
     declared = np.flatnonzero(part.variables & (sizes > 1)).tolist()
-    orders = declared, sorted(declared, key=lambda x: -degrees[x] / sizes[x])
+    by_degree = sorted(declared, key=lambda x: -degrees[x] / sizes[x])
+    orders = declared, by_degree, _most_constrained_next(filters, by_degree)
     best = min((EnumerationRun(part, filters, order) for order in orders), key=_estimated_work)
     if len(best.useful) == len(filters):
         return best
     return min(best, EnumerationRun(part, best.useful, best.preferred), key=_estimated_work)
+
+
+def _most_constrained_next(filters: Sequence[Filter], variables: list[int]) -> list[int]:
+    """Next comes the one to which its relations with those before it leave the least share of values."""
+    shares = collections.defaultdict(list)
+    for each in filters:
+        if isinstance(each, Relation) and len(each.scope) == 2:
+            share = float(each.grid.cells.mean())
+            for x, y in each.scope, each.scope[::-1]:
+                shares[x].append((y, share))
+    left, order = dict.fromkeys(variables, 1.0), []
+    while left:
+        order.append(min(left, key=left.__getitem__))
+        del left[order[-1]]
+        for y, share in shares[order[-1]]:
+            if y in left:
+                left[y] *= share
+    return order
 
 
 def _estimated_work(run: EnumerationRun) -> float:

@@ -18,7 +18,7 @@ Backtracking::Backtracking(const Solver& root, const Program& program, diagram::
       order_(program.order.begin(), program.order.end()),
       tables_(program.tables.begin(), program.tables.end()),
       registers_(program.registers.begin(), program.registers.end()),
-      solutions_(root.model(), order_) {
+      solutions_(root, order_) {
   require(store.value_start == root.model().value_start(), "the store has other variables");
   require(root.is_consistent() && registers_.size() >= root.model().variable_count() &&
               program.instructions.size() % 8 == 0 && program.levels.size() % 3 == 0 &&

@@ -4,16 +4,20 @@
 
 namespace mddg::compiler {
 
-SolutionList::SolutionList(const Model& model, std::span<const Var> variables) {
+SolutionList::SolutionList(const Solver& root, std::span<const Var> variables) {
+  const Model& model = root.model();
   for (Var x : variables) {
     require(x < model.variable_count(), "a variable is unknown");
-    if (model.in_diagram(x)) columns_.push_back({x, model.diagram_variable(x), model.literal(x, Val{0})});
+    const Val least = root.domains().first(x);
+    require(root.domains().last(x) - least < 64, "a domain is too long");
+    if (model.in_diagram(x))
+      columns_.push_back({x, model.diagram_variable(x), least, model.literal(x, least)});
   }
 }
 
 void SolutionList::add(std::span<const Word> values) {
   if (size_ == kNone) throw std::bad_alloc();
-  for (const Column& column : columns_) literals_.push_back(column.first_literal + values[column.var]);
+  for (const Column& column : columns_) cells_.push_back(values[column.var] - column.least);
   ++size_;
 }
 
@@ -28,7 +32,9 @@ NodeId SolutionList::root(diagram::NodeStore& store, Ticker& ticker) const {
 
 diagram::Branch SolutionList::branch(std::span<uint32_t> rows, Words columns, diagram::NodeBuilder& builder,
                                      Ticker& ticker) const {
-  auto at = [&](size_t row, uint32_t column) { return literals_[row * columns_.size() + column]; };
+  auto at = [&](size_t row, uint32_t column) -> Literal {
+    return columns_[column].least_literal + cells_[row * columns_.size() + column];
+  };
   Key implied, open;
   for (uint32_t column : columns) {
     const Literal first = at(rows[0], column);
