@@ -39,7 +39,7 @@ class Settings:
     engine: str = "auto"
     # Whether the diagram is made only to be counted, and so need not have the same solutions.
     only_count: bool = False
-    # What trials and experiments leave out: steps of `simplify.rounds.STEPS`, or the search with "learning".
+    # What trials and experiments leave out: some of `rounds.STEPS` and of `strategy.BOOLEAN_PLANS`.
     omitted: frozenset[str] = frozenset()
 
     @property

@@ -9,7 +9,7 @@ take turns, and the forecast of dynamic programming decides which gets most of t
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -21,7 +21,7 @@ from mddg.compiler.dp.run import DpRun
 from mddg.compiler.engine import FOREVER, Part
 from mddg.compiler.portfolio import strategy
 from mddg.compiler.portfolio.enumerating import with_enumeration
-from mddg.compiler.portfolio.scheduler import Portfolio
+from mddg.compiler.portfolio.scheduler import Portfolio, Turns
 from mddg.compiler.topdown.structure import Structure
 from mddg.errors import MemoryLimitReached
 from mddg.network.primitives import Indices
@@ -64,8 +64,8 @@ _WITH_NUMBERS = _Odds(3_000_000, outright=0, reach=2.0**38, horizon=40, share=1 
 _OTHERWISE = _Odds(3_000_000, outright=0, reach=2.0**36, horizon=8, share=1 / 24, is_thorough=False)
 _LONG_SCOPE, _LONG_DOMAIN = 5, 256
 # A circuit is built gate by gate, at first alone and then beside the search.
-_FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1, is_thorough=False)
-_HEAD_START = 10_000_000
+_FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1 / 2, is_thorough=False)
+HEAD_START = 10_000_000
 
 
 class NeedsSearch(Exception):
@@ -81,14 +81,28 @@ class Race:
     def __init__(self, portfolio: Portfolio, first_turn: int = FOREVER) -> None:
         self.portfolio, self._whole = portfolio, portfolio.part
         self._odds = _odds_on(self._whole)
-        search = strategy.turns(portfolio, min(first_turn, self._odds.first_turn))
-        self._search = _unless_for_dp(self._whole, search)
+        self._turns = _search(portfolio, min(first_turn, self._odds.first_turn))
+        self._circuit: ApplyRun | None = None
+        self._is_auto = self._whole.settings.engine == "auto"
+        self._has_all_engines = False
 
-    def search_until(self, work: float) -> bool:
-        """Goes on until it has done this much work in all. True if it has finished."""
+    def enter_circuit(self, circuit: ApplyRun) -> None:
+        """It may have been begun in another race, on an equivalent network."""
+        self._circuit = self.portfolio.add(circuit)
+        self._turns = _with_rival(self.portfolio, circuit, self._turns, _FOR_A_CIRCUIT, HEAD_START)
+
+    def withdraw_circuit(self) -> ApplyRun | None:
+        """None if there is none, or it has run out of memory."""
+        if self._circuit is None or self._circuit not in self.portfolio.runs:
+            return None
+        self.portfolio.runs.remove(self._circuit)
+        return self._circuit
+
+    def run_until(self, work: float) -> bool:
+        """The engines that have entered go on until they have done this much in all. True if one has won."""
         portfolio = self.portfolio
-        while self._search and not (portfolio.winner or portfolio.finished) and portfolio.work < work:
-            next(self._search, None)
+        while self._turns and not (portfolio.winner or portfolio.finished) and portfolio.work < work:
+            next(self._turns, None)
         if portfolio.winner:
             portfolio.finish()
         return bool(portfolio.finished)
@@ -96,17 +110,7 @@ class Race:
     def is_won_soon(self) -> bool:
         """Estimating takes time too, which a network that the search finds easy should not pay."""
         work = self._odds.first_turn + _WORK_BEFORE_ESTIMATING * self._whole.flat.size
-        return self._odds is not _WITH_LONG_CONSTRAINTS and self.search_until(work)
-
-    def give_head_start(self, circuit: ApplyRun) -> ApplyRun | None:
-        """Returns the circuit if it is to go on later: it has neither won nor run out of memory."""
-        self.portfolio.add(circuit).advance(_HEAD_START)
-        if self.portfolio.winner:
-            self.portfolio.finish()
-        if circuit not in self.portfolio.runs:
-            return None
-        self.portfolio.runs.remove(circuit)
-        return circuit
+        return self._odds is not _WITH_LONG_CONSTRAINTS and self.run_until(work)
 
     @functools.cached_property
     def _order(self) -> Order:
@@ -114,28 +118,37 @@ class Race:
 
     @property
     def is_near_for_dp(self) -> bool:
-        return self._order.work <= _NEAR
+        return self._is_auto and self._order.work <= _NEAR
 
-    def finish(self, circuit: ApplyRun | None = None) -> None:
+    def enter_other_engines(self) -> bool:
+        """False if they should take the independent parts one by one, and so have not entered."""
+        if self._is_auto and not self._has_all_engines:
+            if len(_groups(self._whole, self._order)) > 1:
+                return False
+            self._turns, self._has_all_engines = (
+                _with_other_engines(self.portfolio, self._order, self._turns),
+                True,
+            )
+        return True
+
+    def finish(self) -> None:
         portfolio = self.portfolio
         if portfolio.finished or self.is_won_soon():
-            return None
-        if circuit and not self.is_near_for_dp:
-            return _race(portfolio, circuit, self._search, _FOR_A_CIRCUIT)
-        groups = _groups(self._whole, self._order)
-        if len(groups) == 1:
-            return _compile(portfolio, self._order, self._search)
+            return
+        if self.enter_other_engines() or (self._circuit in portfolio.runs and not self.is_near_for_dp):
+            self.run_until(math.inf)
+            return
         # Taking the parts one by one throws away what the search has done.
-        if self._odds is not _WITH_LONG_CONSTRAINTS and self.search_until(3 * portfolio.work):
-            return None
+        if self._odds is not _WITH_LONG_CONSTRAINTS and self.run_until(3 * portfolio.work):
+            return
         # Small parts go first, as they are the cheapest way to find that there is no solution.
+        groups = _groups(self._whole, self._order)
         for variables in groups:
             portfolio.turn_to(variables, is_last=variables is groups[-1])
-            search = strategy.turns(portfolio, _odds_on(portfolio.part).first_turn)
-            _compile(portfolio, self._order.within(variables), _unless_for_dp(portfolio.part, search))
+            search = _search(portfolio, _odds_on(portfolio.part).first_turn)
+            _compile(portfolio, self._order.within(variables), search)
             if not portfolio.finished[-1].root:
                 break
-        return None
 
 
 def suits_dp(part: Part) -> bool:
@@ -191,48 +204,57 @@ def _groups(whole: Part, order: Order) -> list[NDArray[np.bool_]]:
     return [variables for variables in groups if variables.any()]
 
 
-def _unless_for_dp(part: Part, search: Iterator[None]) -> Iterator[None] | None:
-    return None if part.variables[list(part.flat.for_dp)].any() else search
+def _search(portfolio: Portfolio, first_turn: int) -> Turns | None:
+    """None if the part was lowered for dynamic programming alone."""
+    part = portfolio.part
+    return None if part.variables[list(part.flat.for_dp)].any() else strategy.turns(portfolio, first_turn)
 
 
-def _compile(portfolio: Portfolio, order: Order, search: Iterator[None] | None) -> None:
+def _with_other_engines(portfolio: Portfolio, order: Order, search: Turns | None) -> Turns:
     odds = _odds_on(portfolio.part)
     search = search and with_enumeration(portfolio, search)
-    _race(portfolio, DpRun(portfolio.part, order) if order.work <= odds.reach else None, search, odds)
+    if order.work <= odds.reach:
+        run = portfolio.add(DpRun(portfolio.part, order))
+        head_start = odds.outright if run.forecast <= odds.outright else 0
+        return _with_rival(portfolio, run, search, odds, head_start)
+    if search is None:
+        raise NeedsSearch
+    return search
 
 
-def _race(portfolio: Portfolio, run: Rival | None, search: Iterator[None] | None, odds: _Odds) -> None:
-    if run:
-        portfolio.add(run)
-        try:
-            _take_turns(portfolio, run, search, odds)
-        except (MemoryLimitReached, MemoryError):
-            # The limit is the search's own if it was at work, which ends its turns.
-            if not portfolio.runs or portfolio.runs[0] is not run:
-                raise
-        if run.root is None and run in portfolio.runs:
-            portfolio.abandon(run)
-    if not portfolio.winner:
-        if search is None:
-            raise NeedsSearch
-        for _ in search:
-            pass
+def _compile(portfolio: Portfolio, order: Order, search: Turns | None) -> None:
+    turns = _with_other_engines(portfolio, order, search)
+    while not portfolio.winner:
+        next(turns, None)
     portfolio.finish()
 
 
-def _take_turns(portfolio: Portfolio, run: Rival, search: Iterator[None] | None, odds: _Odds) -> None:
-    """Returns once there is a winner, or `run` is out of the running."""
-    is_outright = run.forecast <= odds.outright
-    while not portfolio.winner and run in portfolio.runs:
-        searched = portfolio.work - run.work
+def _with_rival(
+    portfolio: Portfolio, run: Rival, others: Turns | None, odds: _Odds, head_start: float
+) -> Turns:
+    """The turns of `run` among those of the `others`, which go on alone once it is out of the running."""
+    while run in portfolio.runs:
         is_leading = run.forecast <= odds.horizon * max(portfolio.work, _TURN)
-        if search is None and not is_leading and run.work > odds.outright:
-            return
         share = _LEAD if is_leading and run.forecast <= _FAR else odds.share
-        allowed = searched * share + (odds.outright if is_outright else 0)
-        if search is None or run.work < allowed:
-            portfolio.prefer(run)
-            run.advance(int(min(_TURN, allowed - run.work + 1)) if search else _TURN)
+        owed = head_start + share * (portfolio.work - run.work) - run.work
+        if others is None and not is_leading and run.work > odds.outright:
+            portfolio.abandon(run)
+        elif others is None or owed > 0:
+            if is_leading:
+                portfolio.prefer(run)
+            _take_turn(portfolio, run, int(min(_TURN, owed + 1)) if others else _TURN)
         else:
             portfolio.defer(run)
-            next(search, None)
+            next(others, None)
+        yield
+    if others is None:
+        raise NeedsSearch
+    yield from others
+
+
+def _take_turn(portfolio: Portfolio, run: Rival, budget: int) -> None:
+    try:
+        run.advance(budget)
+    except (MemoryLimitReached, MemoryError):
+        if run in portfolio.runs:
+            portfolio.abandon(run)

@@ -6,11 +6,10 @@ spent a fair share of that cost, and then runs alone, until it ends or has far o
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from mddg.compiler.engine import SLICE, Run
-from mddg.compiler.portfolio.scheduler import Portfolio
+from mddg.compiler.portfolio.scheduler import Portfolio, Turns
 from mddg.compiler.simplify import is_mostly_clauses
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ _MOVES_PER_SOLUTION = 32
 _OVERRUN, _MOST_BYTES = 3, 1 << 28
 
 
-def with_enumeration(portfolio: Portfolio, search: Iterator[None]) -> Iterator[None]:
+def with_enumeration(portfolio: Portfolio, search: Turns) -> Turns:
     """The turns of `search`, between two of which an enumeration may finish the part."""
     flat = portfolio.part.flat
     wait = max(_LEAST_WAIT, _WAIT_PER_PLACE * flat.size)
@@ -49,7 +48,7 @@ def with_enumeration(portfolio: Portfolio, search: Iterator[None]) -> Iterator[N
         yield from search
 
 
-def _has_next(search: Iterator[None]) -> bool:
+def _has_next(search: Turns) -> bool:
     return next(search, False) is None
 
 
@@ -57,9 +56,9 @@ def _is_due(portfolio: Portfolio, work: float) -> bool:
     def is_nearer(run: Run) -> bool:
         return run.work * (1 - run.share_done) < work * run.share_done
 
-    return (
-        work <= _HORIZON * portfolio.work and not portfolio.winner and not any(map(is_nearer, portfolio.runs))
-    )
+    # A search often seems near its end for long, so it is believed only for a while.
+    may_wait = work > 2 * portfolio.work and any(map(is_nearer, portfolio.runs))
+    return work <= _HORIZON * portfolio.work and not portfolio.winner and not may_wait
 
 
 def _attempt(portfolio: Portfolio, run: EnumerationRun) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import contextlib
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias, TypeVar
 
@@ -22,6 +22,8 @@ from mddg.network.primitives import FlatNetwork
 
 # Work beside the leader's, such as a rival's turn or the search for a decomposition.
 Task: TypeAlias = Callable[[], object]
+# Each step advances some runs a little, and then pauses for whoever else has a turn.
+Turns: TypeAlias = Iterator[None]
 R = TypeVar("R", bound=Run)
 
 

@@ -5,16 +5,16 @@ A stage that gains little leaves the search as it is. Any other starts it again,
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mddg.compiler.engine import Part
-from mddg.compiler.portfolio.choice import Race
+from mddg.compiler.portfolio.choice import HEAD_START, Race
 from mddg.compiler.portfolio.scheduler import Portfolio, portfolio_of
 from mddg.compiler.simplify import is_mostly_clauses
+from mddg.network.primitives import FlatNetwork
 
 if TYPE_CHECKING:
     from mddg.compiler.apply.bottom_up.run import ApplyRun
@@ -27,66 +27,74 @@ _STAGES = ((20_000_000, 20_000_000), (300_000_000, 100_000_000))
 
 def compiled_in_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Portfolio | None:
     """The portfolio that has finished, or None if simplifying showed that there is no solution."""
-    flat, is_auto = portfolio.part.flat, portfolio.part.settings.engine == "auto"
-    race: Race | None
-    circuit = None
-    if is_mostly_clauses(flat):
-        brief = _LEAST_WORK + _WORK_PER_ITEM * flat.size
-        race = Race(portfolio, max(brief, 1))
-        race.search_until(brief)
-        if is_auto and not portfolio.finished and (circuit := _as_circuit(portfolio.part, unseen)):
-            circuit = race.give_head_start(circuit)
-        if portfolio.finished:
-            return portfolio
-        race = _after_stages(race, unseen, is_auto)
-    else:
-        race = Race(portfolio)
+    is_simplifiable = is_mostly_clauses(portfolio.part.flat)
+    race = _after_stages(portfolio, unseen) if is_simplifiable else Race(portfolio)
     if race is None:
         return None
-    if is_auto:
-        race.finish(circuit)
-    else:
-        race.search_until(math.inf)
+    race.finish()
     return race.portfolio
 
 
-def _after_stages(first: Race, unseen: NDArray[np.bool_], may_use_dp: bool) -> Race | None:
+def _after_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Race | None:
     """The race on the simplest network. It may have been won between two stages."""
-
-    def simplified_race(race: Race, work: int) -> Race | None:
-        if (simpler := simplified_portfolio(race.portfolio, unseen, work)) is None:
-            return None
-        return race if simpler is race.portfolio else Race(simpler)
-
-    race = simplified_race(first, 0)
+    brief = _LEAST_WORK + _WORK_PER_ITEM * portfolio.part.flat.size
+    first = Race(portfolio, max(brief, 1))
+    if first.run_until(brief):
+        return first
+    if circuit := _as_circuit(portfolio.part, unseen):
+        first.enter_circuit(circuit)
+        if first.run_until(portfolio.work + HEAD_START):
+            return first
+    race = _simplified_race(first, unseen, 0)
     for before, work in _STAGES:
         if race is None or not is_mostly_clauses(race.portfolio.part.flat):
             break
-        if race.is_won_soon() or (may_use_dp and race.is_near_for_dp) or race.search_until(before):
+        if race.is_won_soon() or race.is_near_for_dp:
             break
-        race = simplified_race(race, work)
+        race.enter_other_engines()
+        if race.run_until(before):
+            break
+        race = _simplified_race(race, unseen, work)
     return race
 
 
-def simplified_portfolio(portfolio: Portfolio, unseen: NDArray[np.bool_], work: int = 0) -> Portfolio | None:
-    """The same one if little is gained. Only with some `work` is a SAT solver called."""
+def _simplified_race(race: Race, unseen: NDArray[np.bool_], work: int) -> Race | None:
+    if (flat := _simplified(race.portfolio, unseen, work)) is race.portfolio.part.flat:
+        return race
+    circuit = race.withdraw_circuit()
+    if (portfolio := _restarted(race.portfolio, flat)) is None:
+        return None
+    race = Race(portfolio)
+    if circuit:
+        race.enter_circuit(circuit)
+    return race
+
+
+def simplified_portfolio(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Portfolio | None:
+    """After the quick steps. It is the same one if little is gained."""
+    flat = _simplified(portfolio, unseen, 0)
+    return portfolio if flat is portfolio.part.flat else _restarted(portfolio, flat)
+
+
+def _simplified(portfolio: Portfolio, unseen: NDArray[np.bool_], work: int) -> FlatNetwork:
+    """Only with some `work` is a SAT solver called."""
     from mddg.compiler.simplify.rounds import simplified, simplified_by_search
 
-    flat, settings, limits = portfolio.part.flat, portfolio.part.settings, portfolio.limits
+    flat, settings, tick = portfolio.part.flat, portfolio.part.settings, portfolio.limits.tick
     # No query sees the variables that an earlier stage has added.
     eliminable = np.append(unseen, np.ones(len(flat.sizes) - len(unseen), bool)) | settings.only_count
     if work:
-        simpler = simplified_by_search(flat, eliminable, work, limits.tick, settings.omitted)
-    else:
-        simpler = simplified(flat, eliminable, limits.tick, settings.omitted)
-    if simpler is flat:
-        return portfolio
+        return simplified_by_search(flat, eliminable, work, tick, settings.omitted)
+    return simplified(flat, eliminable, tick, settings.omitted)
+
+
+def _restarted(portfolio: Portfolio, flat: FlatNetwork) -> Portfolio | None:
     portfolio.abandon_all()
-    return portfolio_of(simpler, settings, limits)
+    return portfolio_of(flat, portfolio.part.settings, portfolio.limits)
 
 
 def _as_circuit(part: Part, unseen: NDArray[np.bool_]) -> ApplyRun | None:
-    if part.flat.for_dp or not (unseen.any() or part.settings.only_count):
+    if part.settings.engine != "auto" or part.flat.for_dp or not (unseen.any() or part.settings.only_count):
         return None
     from mddg.compiler.apply.bottom_up.run import ApplyRun, CircuitView
     from mddg.compiler.simplify.boolean_part import BooleanPart

@@ -3,7 +3,7 @@
 No plan wins everywhere. A decomposition bounds the search on a sparse network, dom/wdeg prunes best on a
 dense one with few solutions, and betweenness follows a structure that only appears during the search. So a
 cheap decomposition starts alone; if it does not finish soon, rivals and better decompositions join in, in
-rounds of growing length. On Boolean clauses with many conflicts, the one rival learns clauses.
+rounds of growing length. On Boolean clauses, one rival learns clauses and another looks ahead.
 Everything is counted in work and not in time, so the outcome is repeatable.
 """
 
@@ -12,18 +12,19 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 
 from mddg._native.compiler import Rule, is_boolean
 from mddg.compiler.engine import FOREVER, Run
-from mddg.compiler.portfolio.scheduler import Portfolio
+from mddg.compiler.portfolio.scheduler import Portfolio, Turns
 from mddg.compiler.topdown.plans import Plan, unranked_plan
 from mddg.compiler.topdown.run import TopDownRun
 from mddg.compiler.topdown.structure import MOST_EFFORT, WORK_PER_EFFORT, Structure
 from mddg.heuristics.cluster_tree import TreeDecomposition
 
-_FIRST_ROUND = 12_000_000
+# The plans that only a network of Boolean clauses can have, by their names in `Settings.omitted`.
+BOOLEAN_PLANS = frozenset({"learning", "look-ahead"})
 
+_FIRST_ROUND = 12_000_000
 _GROWTH = 1.5
 # A forecast is believed when the end is within this many times the work done by all so far.
 _HORIZON = 30
@@ -63,9 +64,9 @@ class _Rounds:
     The `favourite` is the run that follows `tree`, the best decomposition so far. It is usually the leader.
     """
 
-    def __init__(self, portfolio: Portfolio, may_learn: bool) -> None:
+    def __init__(self, portfolio: Portfolio, omitted: frozenset[str]) -> None:
         self.portfolio = portfolio
-        self.may_learn = may_learn and "learning" not in portfolio.part.settings.omitted
+        self.omitted = portfolio.part.settings.omitted | omitted
         self.structure = Structure(portfolio.part)
         self.tree = self.structure.decompose()
         self.entries: list[_Entry] = []
@@ -78,12 +79,18 @@ class _Rounds:
         return self.entries[-1]
 
     def enter_rivals(self, conflict_rate: float) -> None:
-        suits_learning = self.structure.is_projected or conflict_rate >= _CONFLICT_RATE
-        if self.may_learn and suits_learning and is_boolean(self.portfolio.part.root):
+        part, is_hopeless = self.portfolio.part, self.tree.cost > _HOPELESS
+        usable = BOOLEAN_PLANS - self.omitted if is_boolean(part.root) else frozenset()
+        has_conflicts = conflict_rate >= _CONFLICT_RATE
+        suits_learning = has_conflicts or self.structure.is_projected
+        if "learning" in usable and (suits_learning or is_hopeless):
             self.learner = self.enter(self.structure.learning_plan(self.tree))
-        else:
-            for rule in (Rule.DOM_WDEG, Rule.BETWEENNESS):
-                self.enter(unranked_plan(rule, self.portfolio.part))
+        if "look-ahead" in usable and has_conflicts and self.tree.cost >= _NARROW:
+            self.enter(unranked_plan(Rule.LOOKAHEAD, part))
+        if not (self.learner and suits_learning):
+            self.enter(unranked_plan(Rule.DOM_WDEG, part))
+        if not self.learner:
+            self.enter(unranked_plan(Rule.BETWEENNESS, part))
 
     def is_running(self, entry: _Entry) -> bool:
         """The portfolio abandons runs when memory is short."""
@@ -91,14 +98,15 @@ class _Rounds:
 
     def improve_tree(self, seed: int, work: int) -> None:
         # A tree of one cluster cannot be improved, and a graph that is far too wide gets only two tries.
-        if not self.portfolio.runs or len(self.tree) == 1 or (seed >= 2 and self.tree.cost >= 2 * _HOPELESS):
+        is_far_too_wide = self.tree.cost >= 2 * _HOPELESS
+        if not self.portfolio.runs or len(self.tree) == 1 or (seed >= 2 and is_far_too_wide):
             return
         found: list[TreeDecomposition] = []
         effort = min(work / WORK_PER_EFFORT, MOST_EFFORT)
 
         def search() -> None:
             found.append(self.structure.decompose("portfolio", seed, effort))
-            if seed == _ROUND_FOR_FLOWCUTTER and self.structure.suits_flowcutter:
+            if seed == _ROUND_FOR_FLOWCUTTER and not is_far_too_wide and self.structure.suits_flowcutter:
                 found.append(self.structure.decompose("flowcutter", effort=effort))
 
         if self.portfolio.advance(0, [search]):
@@ -131,6 +139,9 @@ class _Rounds:
     def is_contender(self, entry: _Entry, leader: _Entry) -> bool:
         """Whether a run that is not the leader may yet win, and so deserves more than a token share."""
         left = max(leader.forecasts)
+        if entry.run.plan.rule is Rule.LOOKAHEAD:
+            # Where it suits, its branches are even, so its forecast is soon both near and right.
+            return entry.run.work == 0 or max(entry.forecasts) < _HORIZON * self.spent
         if self.tree.cost > _HOPELESS:
             # No decomposition promises anything, so a run only drops out when the leader is close to its end
             # and far ahead of it.
@@ -158,12 +169,12 @@ class _Rounds:
             entry.forecast()
 
 
-def turns(portfolio: Portfolio, first_turn: int = FOREVER, may_learn: bool = True) -> Iterator[None]:
+def turns(portfolio: Portfolio, first_turn: int = FOREVER, omitted: frozenset[str] = frozenset()) -> Turns:
     """Searches until the portfolio has a winner, and pauses now and then for another engine's turn.
 
     It pauses after each round, and within the first whenever it has doubled its work, from `first_turn` on.
     """
-    rounds = _Rounds(portfolio, may_learn)
+    rounds = _Rounds(portfolio, omitted)
     budget = _FIRST_ROUND + 50 * rounds.structure.size
     first = rounds.favourite.run
     while (turn := max(first_turn, first.work)) < budget - first.work and rounds.is_running(rounds.favourite):
@@ -188,7 +199,7 @@ def turns(portfolio: Portfolio, first_turn: int = FOREVER, may_learn: bool = Tru
 
 def automatic(portfolio: Portfolio) -> Run:
     """The run that finished, under a plan that a search can also follow from below a cube."""
-    for _ in turns(portfolio, may_learn=False):
+    for _ in turns(portfolio, omitted=BOOLEAN_PLANS):
         pass
     assert portfolio.winner
     return portfolio.winner

@@ -5,6 +5,7 @@ import collections
 import pytest
 from quick.trials import FAMILIES, Trials
 
+from mddg.compiler.portfolio.strategy import BOOLEAN_PLANS
 from mddg.compiler.simplify.rounds import STEPS
 
 
@@ -20,5 +21,5 @@ def test_every_engine_and_operation_agrees_with_brute_force(family):
             raise
         met += trials.tally + trials.seen
     assert all(met[f"compile by {engine}"] for engine in ("top-down", "dp", "apply", "enumeration"))
-    assert met["learning"] or family == "mixed"  # which is seldom Boolean
+    assert all(met[f"plan {name}"] for name in BOOLEAN_PLANS) or family == "mixed"  # which is seldom Boolean
     assert all(met[f"{step} {state}"] for step in STEPS for state in ("on", "off"))

@@ -18,6 +18,7 @@ from mddg.compiler.engine import Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.portfolio import choice
 from mddg.compiler.portfolio.scheduler import Portfolio
+from mddg.compiler.portfolio.strategy import BOOLEAN_PLANS
 from mddg.compiler.simplify.rounds import STEPS
 from mddg.network.network import statement
 
@@ -107,7 +108,7 @@ class Trial:
     is_simplified: bool = False
     # The work that each of the simplifier's steps may take. With little, they stop in their midst.
     step_work: int = 10**6
-    omitted: tuple[str, ...] = ()  # of the simplifier's steps, and "learning"
+    omitted: tuple[str, ...] = ()  # of the simplifier's steps, and of BOOLEAN_PLANS
     # Even a small graph is factored on all threads, and has its values grouped.
     as_if_large: bool = False
     thresholds: tuple[tuple[str, int], ...] = ()
@@ -279,7 +280,7 @@ def random_trial(family, seed, kind=None, variant=0, **fixed):
     if family == "narrow" and rng.random() < 0.4:
         options["heuristic"] = rng.choice(ALL_HEURISTICS)
     options["is_simplified"] = rng.random() < 0.7
-    options["omitted"] = tuple(step for step in (*STEPS, "learning") if rng.random() < share / 2)
+    options["omitted"] = tuple(step for step in (*STEPS, *sorted(BOOLEAN_PLANS)) if rng.random() < share / 2)
     return Trial(family, seed, kind, **options | fixed)
 
 

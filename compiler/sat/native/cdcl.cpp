@@ -32,10 +32,10 @@ Cdcl::ClauseId Cdcl::add(Words clause) {
   return kNone;
 }
 
-Cdcl::ClauseId Cdcl::store(Words clause, uint32_t glue) {
+Cdcl::ClauseId Cdcl::store(Words clause, uint32_t last_use) {
   if (arena_.size() + clause.size() >= kNone / 4) throw std::bad_alloc();
   const auto c = static_cast<ClauseId>(arena_.size());
-  arena_.insert(arena_.end(), {static_cast<uint32_t>(clause.size()), glue});
+  arena_.insert(arena_.end(), {static_cast<uint32_t>(clause.size()), last_use});
   arena_.insert(arena_.end(), clause.begin(), clause.end());
   put_back(c);
   return c;
@@ -114,7 +114,7 @@ Cdcl::ClauseId Cdcl::visit_watches(Lit falsified) {
 // Assumption k is the decision of level k + 1. Neither a restart nor a jump goes below the last of them.
 std::optional<bool> Cdcl::solve(Words assumptions, uint64_t deadline,
                                 std::optional<std::span<const Var>> scope) {
-  constexpr uint64_t kLeastConflictsPerRestart = 20;
+  constexpr uint64_t kLeastConflictsPerRestart = 5;
   const auto first_new = std::ranges::mismatch(assumptions, levels_, {}, {}, &Level::decision).in1;
   retract_to(first_new - assumptions.begin());
   ticker_.spend(1 + assumptions.size() / 8);

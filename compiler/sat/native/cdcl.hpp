@@ -35,6 +35,10 @@ class Cdcl {
   size_t bytes() const { return 2 * sizeof(Lit) * arena_.size() + 100 * level_.size(); }
   bool is_true(Lit literal) const { return is_true_[literal]; }
   bool is_open(Lit literal) const { return !is_true(literal) && !is_true(negation(literal)); }
+  // Whether the value of x is an assumption, is settled, or was implied by a stated clause.
+  bool follows_from_stated(Var x) const {
+    return level_[x] == 0 || reason_[x] == kNone || !arena_[reason_[x] + kLastUse];
+  }
   // What is known to hold in every solution, and what is true only because of assumptions or decisions.
   Words settled() const { return Words(trail_).first(levels_.empty() ? trail_.size() : levels_[0].start); }
   Words implied() const { return Words(trail_).subspan(settled().size()); }
@@ -64,12 +68,12 @@ class Cdcl {
     Lit decision;
     uint32_t start;  // on the trail
   };
-  // In the arena a clause is its length, its glue, and its literals, of which the first two are watched. The
-  // glue of a learnt clause is the number of levels that it spanned, and that of a stated one is 0.
-  enum Field { kLength, kGlue, kLiterals };
+  // In the arena a clause is its length, its last use, and its literals, of which the first two are watched.
+  // The last use of a learnt clause is the number of a conflict, and that of a stated one is 0.
+  enum Field { kLength, kLastUse, kLiterals };
 
   std::span<Lit> literals(ClauseId c) { return {&arena_[c + kLiterals], arena_[c + kLength]}; }
-  ClauseId store(Words clause, uint32_t glue);
+  ClauseId store(Words clause, uint32_t last_use);
   void set(Lit literal, ClauseId reason);
   // These return a clause that is false, or kNone.
   ClauseId decide(Lit literal);
@@ -81,6 +85,7 @@ class Cdcl {
   bool is_redundant(Lit literal, uint32_t depth);
   void jump_and_assert(size_t lowest_level);
   void forget_clauses();
+  uint32_t now() const { return static_cast<uint32_t>(conflicts_) | 1; }
 
   Ticker& ticker_;
   Key arena_, trail_;
@@ -99,8 +104,9 @@ class Cdcl {
   std::vector<Mark> marks_;
   std::vector<Var> marked_;
   Key learnt_;
-  size_t learnt_count_ = 0, most_learnt_ = 3000;
-  // Moving averages of the glue, over the last few dozen conflicts and the last few thousand.
+  size_t learnt_count_ = 0, most_learnt_ = 1000;
+  // The glue of a learnt clause is the number of levels that it spans. These are its moving averages, over
+  // the last few dozen conflicts and the last few thousand.
   double recent_glue_ = 0, usual_glue_ = 0;
 };
 

@@ -1,5 +1,4 @@
-// The clause that a conflict teaches, and which of those are kept (Audemard and Simon, "Predicting learnt
-// clauses quality in modern SAT solvers", 2009).
+// The clause that a conflict teaches, and which of those are kept.
 #include "compiler/sat/native/cdcl.hpp"
 
 namespace mddg::compiler {
@@ -11,6 +10,7 @@ void Cdcl::analyse(ClauseId conflict) {
   size_t open = 0, place = trail_.size();  // `open` counts the marked literals of the last level
   for (ClauseId reason = conflict;; reason = reason_[variable_of(trail_[place])]) {
     ticker_.spend(2 + literals(reason).size());
+    if (arena_[reason + kLastUse]) arena_[reason + kLastUse] = now();
     for (Lit literal : literals(reason)) {
       const Var x = variable_of(literal);
       if (marks_[x] || level_[x] == 0) continue;
@@ -60,18 +60,22 @@ void Cdcl::jump_and_assert(size_t lowest_level) {
   recent_glue_ += (glue - recent_glue_) / 32;
   usual_glue_ += (glue - usual_glue_) / std::min<size_t>(++learnt_count_, 4096);
   retract_to(std::max<size_t>(level_of(learnt_[1]), lowest_level));
-  set(learnt_[0], store(learnt_, glue));
+  set(learnt_[0], store(learnt_, now()));
 }
 
-// Keeps the half of the learnt clauses with the least glue, and the newer among equals.
+// Keeps the half of the learnt clauses that are shortest and were used last. Glue, which other solvers go by,
+// says little of a clause once the assumptions under which it was learnt are gone.
 void Cdcl::forget_clauses() {
   retract_to(0);
   Key kept, learnt;
   for (ClauseId c = 0; c < arena_.size(); c += kLiterals + arena_[c + kLength])
-    (arena_[c + kGlue] ? learnt : kept).push_back(c);
-  std::ranges::sort(learnt, {}, [&](ClauseId c) { return std::pair(arena_[c + kGlue], ~c); });
+    (arena_[c + kLastUse] ? learnt : kept).push_back(c);
+  auto burden = [&](ClauseId c) {
+    return (uint64_t{now() - arena_[c + kLastUse]} + 100) * arena_[c + kLength];
+  };
+  std::ranges::sort(learnt, {}, [&](ClauseId c) { return std::pair(burden(c), ~c); });
   learnt_count_ = learnt.size() / 2;
-  most_learnt_ += 300;
+  most_learnt_ += 50;
   kept.insert(kept.end(), learnt.begin(), learnt.begin() + learnt_count_);
   const Key before = std::exchange(arena_, {});
   for (std::vector<Watch>& watches : watches_) watches.clear();
@@ -80,7 +84,7 @@ void Cdcl::forget_clauses() {
     // The watches go on literals that are not false. A clause that lacks two has a true one, or is learnt.
     learnt_.assign(&before[c + kLiterals], &before[c + kLiterals] + before[c + kLength]);
     std::erase_if(learnt_, [&](Lit literal) { return is_true(negation(literal)); });
-    if (learnt_.size() > 1) store(learnt_, before[c + kGlue]);
+    if (learnt_.size() > 1) store(learnt_, before[c + kLastUse]);
   }
 }
 

@@ -18,7 +18,8 @@ void bind_topdown(nb::module_ module) {
       .value("DOM_WDEG", Rule::kDomWdeg)
       .value("BETWEENNESS", Rule::kBetweenness)
       .value("CALLBACK", Rule::kCallback)
-      .value("LEARNING", Rule::kLearning);
+      .value("LEARNING", Rule::kLearning)
+      .value("LOOKAHEAD", Rule::kLookahead);
 
   nb::class_<ComponentView>(module, "ComponentView")
       .def_ro("variables", &ComponentView::variables)

@@ -17,7 +17,6 @@ bool Branching::should_redecompose(size_t item_count, uint64_t expected_work) co
 }
 
 Var Branching::choose(std::span<const ItemId> items, size_t depth, bool redecompose) {
-  find_candidates(items);
   ranks_.return_to(depth);
   if (redecompose) {
     describe(items);
@@ -38,30 +37,26 @@ Var Branching::choose(std::span<const ItemId> items, size_t depth, bool redecomp
 // VSADS (Sang, Beame and Kautz, 2005), with a bonus from a tree decomposition (Korhonen and Järvisalo, 2021).
 Var Branching::most_active(std::span<const ItemId> items, std::span<const float> activities) {
   constexpr float kClausesPerConflict = 4;
-  find_candidates(items);
   degree_.resize(activities.size());
   for (Var x : candidates_) degree_[x] = kClausesPerConflict * activities[x] - heuristic_.ranks[x] / 16.0f;
   for (ItemId id : items) {
     const Item& item = layout_.items()[id];
     if (item.kind == Item::kPair) ++degree_[item.x()], ++degree_[item.y()];
     if (item.kind != Item::kClause) continue;
-    for (const ClauseLiteral& literal : solver_.model().clauses()[item.a]) ++degree_[literal.var];
+    for (const ClauseLiteral& literal : layout_.clause(item)) ++degree_[literal.var];
   }
   solver_.ticker().spend(items.size());
-  return std::ranges::max(candidates_, {}, [&](Var x) { return degree_[x]; });
+  return best_scored(degree_);
 }
 
-// The variables of the diagram come before those that are projected away.
-void Branching::find_candidates(std::span<const ItemId> items) {
-  candidates_.clear();
-  bool has_diagram_variable = false;
-  for (ItemId id : items) {
-    const Item& item = layout_.items()[id];
-    if (item.kind != Item::kVariable) continue;
-    const bool in_diagram = solver_.model().in_diagram(item.x());
-    if (in_diagram && !std::exchange(has_diagram_variable, true)) candidates_.clear();
-    if (in_diagram == has_diagram_variable) candidates_.push_back(item.x());
-  }
+Var Branching::best_scored(std::span<const float> scores) const {
+  return std::ranges::max(candidates_, {}, [&](Var x) { return scores[x]; });
+}
+
+void Branching::find_candidates(std::span<const Var> variables) {
+  candidates_.assign(variables.begin(), variables.end());
+  auto in_diagram = [&](Var x) { return solver_.model().in_diagram(x); };
+  if (std::ranges::any_of(variables, in_diagram)) std::erase_if(candidates_, std::not_fn(in_diagram));
 }
 
 // Fills `view_` with the component's hypergraph.

@@ -19,6 +19,7 @@ enum class Rule {
   kBetweenness,       // the most central variable of the component
   kCallback,          // the user's function
   kLearning,          // the most clauses and recent conflicts, less the rank; it goes with clause learning
+  kLookahead,         // the most clauses shortened by a trial of either value
 };
 
 // A component as a callback sees it. Edges hold positions in `variables`.
@@ -51,13 +52,15 @@ class Branching {
         position_(solver.domains().variable_count()) {}
 
   bool should_redecompose(size_t item_count, uint64_t expected_work) const;
-  // Chooses a variable of the diagram, if the component has any. `depth` is that of the frame to be opened.
+  // The candidates are a component's variables of the diagram, if it has any, and otherwise all.
+  void find_candidates(std::span<const Var> variables);
+  // Each of these chooses among them. `depth` is that of the frame to be opened.
   Var choose(std::span<const ItemId> items, size_t depth, bool redecompose);
   Var most_active(std::span<const ItemId> items, std::span<const float> activities);
+  Var best_scored(std::span<const float> scores) const;
   double decomposition_gain() const { return ranks_.mean_gain(); }
 
  private:
-  void find_candidates(std::span<const ItemId> items);
   void describe(std::span<const ItemId> items);
   void keep_least_ranks();
   void keep_most_central();

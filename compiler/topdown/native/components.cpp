@@ -96,7 +96,7 @@ void Splitter::begin() {
 }
 
 inline void Splitter::visit_clause(ItemId id, const Item& item) {
-  const std::span<const ClauseLiteral> clause = solver_.model().clauses()[item.a];
+  const std::span<const ClauseLiteral> clause = layout_.clause(item);
   for (const ClauseLiteral& literal : clause) {
     if (literal.is_true(domains_)) return;
   }
@@ -205,23 +205,28 @@ const Splitter::Parts& Splitter::finish() {
   const size_t live = live_end_ - live_.data();
   const size_t most_words = 4 + 4 * live + 2 * residuals_.size() + 2 * domains_.words().size();
   if (item_stack_.size() < top_.items + live) item_stack_.resize(top_.items + live);
+  if (variable_stack_.size() < top_.variables + live) variable_stack_.resize(top_.variables + live);
   if (key_stack_.size() < top_.key_words + most_words) key_stack_.resize(top_.key_words + most_words);
   for (uint32_t run : first_run_) emit(run);
   solver_.ticker().spend(work_);
   return parts_;
 }
 
-// Pushes the items and the key of the component that begins with `run`. The key names an item by twice its
-// distance from the one before, plus one if a domain or a residual follows.
+// Pushes the items, variables and key of the component that begins with `run`. The key names an item by twice
+// its distance from the one before, plus one if a domain or a residual follows.
 void Splitter::emit(uint32_t run) {
   ItemId* const first_item = item_stack_.data() + top_.items;
   uint8_t* const first_byte = reinterpret_cast<uint8_t*>(key_stack_.data() + top_.key_words);
+  Var* const first_variable = variable_stack_.data() + top_.variables;
   ItemId* items = first_item;
+  Var* variables = first_variable;
   uint8_t* out = first_byte;
   for (ItemId last = kNone; run != kNone; run = runs_[run].next) {
     for (const Live entry : std::span(runs_[run].begin, runs_[run].end)) {
       *items++ = entry.item;
       if (entry.key == kInDomains) continue;
+      *variables = entry.var;
+      variables += items_[entry.item].kind == Item::kVariable;
       out = put_number(out, 2 * (entry.item - std::exchange(last, entry.item)) + (entry.key != kBare));
       if (entry.key == kBare) continue;
       if (entry.key == kDomain) {
@@ -235,10 +240,16 @@ void Splitter::emit(uint32_t run) {
     }
   }
   std::memset(out, 0, 4);
-  Component component{top_.items, top_.key_words, static_cast<uint32_t>(items - first_item),
-                      static_cast<uint32_t>(out - first_byte + 3) / 4, 0};
+  Component component{top_.items,
+                      top_.variables,
+                      top_.key_words,
+                      static_cast<uint32_t>(items - first_item),
+                      static_cast<uint32_t>(variables - first_variable),
+                      static_cast<uint32_t>(out - first_byte + 3) / 4,
+                      0};
   component.hash = hash_of(key(component));
   top_.items += component.item_count;
+  top_.variables += component.variable_count;
   top_.key_words += component.key_length;
   parts_.components.push_back(component);
 }

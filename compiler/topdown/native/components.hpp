@@ -9,10 +9,10 @@
 
 namespace mddg::compiler {
 
-// A connected component. Its items and its key are ranges in the splitter's stacks.
+// A connected component. Its items, its variables and its key are ranges in the splitter's stacks.
 struct Component {
-  size_t first_item, first_key_word;
-  uint32_t item_count, key_length;
+  size_t first_item, first_variable, first_key_word;
+  uint32_t item_count, variable_count, key_length;
   uint64_t hash;
 };
 
@@ -34,15 +34,19 @@ class Splitter {
   std::span<const ItemId> items(const Component& c) const {
     return {item_stack_.data() + c.first_item, c.item_count};
   }
+  // Those that are not inside a block.
+  std::span<const Var> variables(const Component& c) const {
+    return {variable_stack_.data() + c.first_variable, c.variable_count};
+  }
   Words key(const Component& c) const { return {key_stack_.data() + c.first_key_word, c.key_length}; }
 
   // Components live on a stack. Releasing a mark frees all that were made after it.
   struct Mark {
-    size_t items, key_words;
+    size_t items, variables, key_words;
   };
   Mark mark() const { return top_; }
   void release(Mark mark) { top_ = mark; }
-  size_t bytes() const { return 4 * (item_stack_.size() + key_stack_.size()); }
+  size_t bytes() const { return 4 * (item_stack_.size() + variable_stack_.size() + key_stack_.size()); }
 
  private:
   // An item that is still open, one of its variables, and what it adds to the key: nothing (kInDomains), its
@@ -69,8 +73,10 @@ class Splitter {
   void visit_propagator(ItemId id, const Item& item);
   void join(std::span<const Var> variables);
   Var find(Var x) {
-    while (leader_[x] != x) x = leader_[x] = leader_[leader_[x]];
-    return x;
+    // The first two steps are taken blindly: they mostly suffice, and then no branch is mispredicted.
+    Var y = leader_[leader_[x]];
+    while (leader_[y] != y) y = leader_[y] = leader_[leader_[y]];
+    return leader_[x] = y;
   }
   const Parts& finish();
   bool are_parts_independent();
@@ -94,8 +100,9 @@ class Splitter {
   Parts parts_;
 
   std::vector<ItemId> item_stack_;
+  std::vector<Var> variable_stack_;
   Key key_stack_;
-  Mark top_{0, 0};
+  Mark top_{};
 };
 
 }  // namespace mddg::compiler

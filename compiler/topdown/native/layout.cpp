@@ -42,20 +42,29 @@ std::vector<std::vector<Var>> contexts_of(Words parent, const Buckets& constrain
   return contexts;
 }
 
-Item item_of(const Model& model, ConstraintId c, bool remove_universal) {
-  if (c < model.first_propagator()) {
-    return {remove_universal ? Item::kBinary : Item::kPair, model.binaries()[c].x, model.binaries()[c].y, c};
-  }
-  if (c < model.first_clause() || !remove_universal)
+}  // namespace
+
+// An item names first the variable that is first in the order. The splitter joins the others to that one's
+// set, which is likely the largest, and so its union-find stays shallow.
+Item Layout::item_of(const Model& model, ConstraintId c, Words position) {
+  auto pair = [&](Item::Kind kind, Var x, Var y) {
+    return position[x] < position[y] ? Item{kind, x, y, c} : Item{kind, y, x, c};
+  };
+  if (c < model.first_propagator())
+    return pair(remove_universal_ ? Item::kBinary : Item::kPair, model.binaries()[c].x,
+                model.binaries()[c].y);
+  if (c < model.first_clause() || !remove_universal_)
     return {Item::kPropagator, c - model.first_propagator(), 0, c};
   const std::span<const ClauseLiteral> clause = model.clauses()[c - model.first_clause()];
   auto is_boolean = [&](const ClauseLiteral& literal) { return model.domains().size(literal.var) <= 2; };
   if (clause.size() == 2 && std::ranges::all_of(clause, is_boolean))
-    return {Item::kPair, clause[0].var, clause[1].var, c};
-  return {Item::kClause, c - model.first_clause(), 0, c};
+    return pair(Item::kPair, clause[0].var, clause[1].var);
+  const auto begin = static_cast<uint32_t>(literals_.size());
+  literals_.insert(literals_.end(), clause.begin(), clause.end());
+  std::ranges::sort(literals_.begin() + begin, literals_.end(), {},
+                    [&](const ClauseLiteral& literal) { return position[literal.var]; });
+  return {Item::kClause, begin, static_cast<uint32_t>(literals_.size()), c};
 }
-
-}  // namespace
 
 Layout::Layout(Solver& root, std::span<const int32_t> order, bool use_blocks, bool remove_universal)
     : remove_universal_(remove_universal) {
@@ -129,7 +138,7 @@ Layout::Layout(Solver& root, std::span<const int32_t> order, bool use_blocks, bo
       items_.push_back({Item::kBlock, begin, static_cast<uint32_t>(context_.size()), 0});
     }
     items_.push_back({Item::kVariable, x, 0, kNone});
-    for (uint32_t k : ending_at[x]) items_.push_back(item_of(model, open.ids[k], remove_universal));
+    for (uint32_t k : ending_at[x]) items_.push_back(item_of(model, open.ids[k], position));
   }
 }
 

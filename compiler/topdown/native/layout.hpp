@@ -21,7 +21,7 @@ struct Item {
     kVariable,    // x
     kPair,        // a constraint on x and y that stays open until one of them is fixed
     kBinary,      // a relation on x and y, which is tested for universality
-    kClause,      // a is its number among the clauses
+    kClause,      // `Layout::clause` lies from a to b
     kPropagator,  // a is its number among the propagators; without `remove_universal`, also a clause
     kBlock,       // `Layout::context` lies from a to b; the items inside end before `id`
   };
@@ -43,6 +43,9 @@ class Layout {
   std::span<const Var> context(const Item& block) const {
     return std::span(context_).subspan(block.a, block.b - block.a);
   }
+  std::span<const ClauseLiteral> clause(const Item& item) const {
+    return {literals_.data() + item.a, literals_.data() + item.b};
+  }
   // Sets `linked` to the variables that a block or a constraint joins. `scratch` is overwritten.
   void find_linked(Solver& solver, const Item& item, std::vector<Var>& linked, Key& scratch) const {
     if (item.kind == Item::kBlock) return linked.assign(context(item).begin(), context(item).end());
@@ -53,7 +56,10 @@ class Layout {
   bool removes_universal() const { return remove_universal_; }
 
  private:
+  Item item_of(const Model& model, ConstraintId c, Words position);
+
   std::vector<Item> items_;
+  std::vector<ClauseLiteral> literals_;
   std::vector<Var> context_;
   std::vector<uint32_t> root_size_;
   bool remove_universal_;

@@ -15,41 +15,40 @@ class Learning {
  public:
   // The layout has no blocks, which would hide variables.
   Learning(const Layout& layout, const Solver& root, Solver& solver)
-      : layout_(layout),
-        root_(root.domains()),
+      : root_(root.domains()),
         solver_(solver),
         cdcl_(boolean_solver(root, solver.ticker())),
-        solution_(root_.variable_count()) {}
+        solution_(root_.variable_count()) {
+    for (const Item& item : layout.items()) {
+      if (item.kind == Item::kVariable && !root_.is_fixed(item.x())) all_variables_.push_back(item.x());
+    }
+  }
 
   // These two give nothing if they need more work, and go on when they are called again.
-  std::optional<bool> is_satisfiable() {
-    variables_.clear();
-    for (const Item& item : layout_.items()) note_variable(item);
-    return solve(variables_);
-  }
-  // Whether the component with these items has a solution in which x is `a`, under the solver's decisions.
-  std::optional<bool> admits(std::span<const ItemId> items, Var x, Val a) {
-    variables_.clear();
-    for (ItemId id : items) note_variable(layout_.items()[id]);
+  std::optional<bool> is_satisfiable() { return solve(all_variables_); }
+  // Whether the component with these variables has a solution in which x is `a`, under the solver's
+  // decisions.
+  std::optional<bool> admits(std::span<const Var> variables, Var x, Val a) {
     const uint32_t level = solver_.domains().level();
     lengths_.resize(level + 1);
     assumptions_.resize(lengths_[level]);
     assumptions_.push_back(literal_of(root_, x, a));
-    return solve(a == solution_[x] ? std::span<const Var>() : variables_);
+    return solve(a == solution_[x] ? std::span<const Var>() : variables);
   }
 
-  // After a yes and the solver's own decision, fixes those of the component's variables that are implied.
-  void fix_implied() {
+  // After a yes, takes the place of `Solver::decide`: it opens a level, and fixes those of the component's
+  // variables that the SAT solver has propagated.
+  void decide(std::span<const Var> variables) {
     Domains& domains = solver_.domains();
-    for (Var x : variables_) {
+    domains.push();
+    for (Var x : variables) {
       if (cdcl_.is_open(2 * x) || domains.is_fixed(x)) continue;
       domains.assign(x, solution_[x]);
       // The SAT solver may forget why, and must still see the same components as the search.
-      assumptions_.push_back(literal_of(root_, x, solution_[x]));
+      if (!cdcl_.follows_from_stated(x)) assumptions_.push_back(literal_of(root_, x, solution_[x]));
     }
     lengths_.push_back(static_cast<uint32_t>(assumptions_.size()));
-    [[maybe_unused]] const bool holds = solver_.propagate();
-    assert(holds);
+    while (domains.has_moved()) domains.next_moved();
   }
 
   // The value that is known to lead to a solution.
@@ -58,10 +57,6 @@ class Learning {
   size_t bytes() const { return cdcl_.bytes(); }
 
  private:
-  void note_variable(const Item& item) {
-    if (item.kind == Item::kVariable && !root_.is_fixed(item.x())) variables_.push_back(item.x());
-  }
-
   // Only the `variables` get new values. The others keep theirs, which still hold in the other components.
   std::optional<bool> solve(std::span<const Var> variables) {
     constexpr uint64_t kTurn = 500'000;
@@ -74,12 +69,11 @@ class Learning {
     return answer;
   }
 
-  const Layout& layout_;
   const Domains& root_;
   Solver& solver_;
   Cdcl cdcl_;
   Key assumptions_, lengths_{0};  // the second has how many there are at each level of the search
-  std::vector<Var> variables_;
+  std::vector<Var> all_variables_;
   std::vector<Val> solution_;
 };
 

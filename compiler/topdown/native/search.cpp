@@ -33,7 +33,8 @@ void Search::step() {
 
 void Search::try_value(Frame& frame, Val a) {
   if (model_.interchangeable().are(frame.var, frame.value, a)) return repeat_last_edge(frame, a);
-  if (!solver_.decide(frame.var, take_value(frame))) return solver_.backtrack();   // 13, 1 and 2
+  if (!solver_.decide(frame.var, take_value(frame))) return solver_.backtrack();  // 13, 1 and 2
+  if (lookahead_ && !lookahead_->exclude_failed(frames_.size() - 1)) return solver_.backtrack();
   if (!begin_branch(frame, splitter_.split(frame.component))) drop_branch(frame);  // 6 and 7
 }
 

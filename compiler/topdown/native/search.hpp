@@ -3,7 +3,7 @@
 // It differs from the paper in three ways. The recursion is on an explicit stack, so that it can be of any
 // depth and can pause. Each component is cached, and not only the whole network. And the satisfiability check
 // runs only once a branch has cost some work without showing a solution. On Boolean clauses, a plan may
-// instead ask a SAT solver before every branch (learning.hpp).
+// instead ask a SAT solver before every branch (learning.hpp), or look ahead (lookahead.hpp).
 //
 // search.cpp has the algorithm, and the other search_*.cpp files have one concern each that it calls on.
 #pragma once
@@ -12,6 +12,7 @@
 #include "compiler/topdown/native/branching.hpp"
 #include "compiler/topdown/native/cache.hpp"
 #include "compiler/topdown/native/learning.hpp"
+#include "compiler/topdown/native/lookahead.hpp"
 
 namespace mddg::compiler {
 
@@ -140,7 +141,9 @@ class Search {
   std::vector<Result> children_;  // each is kFalse until it is compiled
   std::vector<Pending> pending_;
 
-  std::optional<Learning> learning_;  // it takes the place of the oracle
+  // Either of these takes the place of the oracle.
+  std::optional<Learning> learning_;
+  std::optional<Lookahead> lookahead_;
   std::unique_ptr<Oracle> oracle_;
   size_t proven_ = 0;  // the oracle has shown that the branches of the first `proven_` frames have a solution
   const uint64_t least_patience_;

@@ -55,12 +55,11 @@ void Search::try_value_with_learning(Frame& frame) {
   if (worker_ == 0 && values_[frame.first_value] == learning_->witness(frame.var))
     std::swap(values_[frame.first_value], values_.back());
   const std::optional<bool> is_satisfiable =
-      learning_->admits(splitter_.items(frame.component), frame.var, values_.back());
+      learning_->admits(splitter_.variables(frame.component), frame.var, values_.back());
   if (!is_satisfiable) return;
-  const Val a = take_value(frame);
+  take_value(frame);
   if (!*is_satisfiable) return;
-  solver_.decide(frame.var, a);
-  learning_->fix_implied();
+  learning_->decide(splitter_.variables(frame.component));
   begin_branch(frame, splitter_.split(frame.component));
   proven_ = frames_.size();
 }

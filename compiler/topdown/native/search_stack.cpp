@@ -30,9 +30,11 @@ Search::Search(Compilation& compilation, Ticker& ticker, uint32_t worker, uint64
       worker_(worker),
       least_patience_(patience),
       patience_(patience) {
-  if (compilation.heuristic.rule != Rule::kLearning) return;
-  learning_.emplace(compilation.layout, compilation.root, solver_);
-  next_check_ = std::numeric_limits<uint64_t>::max();
+  const Rule rule = compilation.heuristic.rule;
+  if (rule == Rule::kLearning) learning_.emplace(compilation.layout, compilation.root, solver_);
+  if (rule == Rule::kLookahead) lookahead_.emplace(compilation.layout, solver_);
+  // Each of these finds the branches that fail in its own way, and needs no satisfiability check.
+  if (learning_ || lookahead_) next_check_ = std::numeric_limits<uint64_t>::max();
 }
 
 void Search::begin_root() {
@@ -61,8 +63,10 @@ Choice Search::choose_variable(const Pending& next) {
       is_given ? next.choice.is_redecomposed
                : branching_.should_redecompose(next.component.item_count, expected_work(next.component));
   const std::span<const ItemId> items = splitter_.items(next.component);
-  const Var own = learning_ ? branching_.most_active(items, learning_->activities())
-                            : branching_.choose(items, frames_.size(), redecompose);
+  branching_.find_candidates(splitter_.variables(next.component));
+  const Var own = learning_    ? branching_.most_active(items, learning_->activities())
+                  : lookahead_ ? branching_.best_scored(lookahead_->examine(items, frames_.size()))
+                               : branching_.choose(items, frames_.size(), redecompose);
   return {is_given ? next.choice.var : own, redecompose};
 }
 
@@ -125,11 +129,8 @@ size_t Search::record_fixed_and_free(Frame& frame, const Splitter::Parts& parts)
 // Takes a component's result from the cache, or leaves it pending. False if it is known to have no solution.
 bool Search::look_up(Frame& frame, const Component& component, size_t slot) {
   // In a branch that has a solution, nothing is left to ask of a component that is wholly projected away.
-  auto is_in_diagram = [&](ItemId id) {
-    const Item& item = shared_.layout.items()[id];
-    return item.kind == Item::kVariable && model_.in_diagram(item.x());
-  };
-  if (learning_ && std::ranges::none_of(splitter_.items(component), is_in_diagram))
+  auto is_in_diagram = [&](Var x) { return model_.in_diagram(x); };
+  if (learning_ && std::ranges::none_of(splitter_.variables(component), is_in_diagram))
     return children_[slot] = {kTrue, {1, 0}}, true;
   Choice choice;
   if (const auto known = shared_.cache.find(splitter_.key(component), component.hash, &choice)) {

@@ -19,7 +19,7 @@ from mddg.compiler.portfolio import choice
 
 @pytest.fixture(autouse=True)
 def circuits_go_first_in_short_turns(monkeypatch):
-    monkeypatch.setattr(choice, "_HEAD_START", 300)
+    monkeypatch.setattr(choice, "HEAD_START", 300)
     monkeypatch.setattr(choice, "_TURN", 20)
     monkeypatch.setattr(choice, "_FOR_A_CIRCUIT", dataclasses.replace(choice._FOR_A_CIRCUIT, outright=np.inf))
     monkeypatch.setattr("mddg.compiler.apply.bottom_up.run._LEAST_SHARE", 0)

@@ -1,4 +1,4 @@
-"""A seed gives one tiny network and its solutions by brute force, which then serve some 16 trials.
+"""A seed gives one tiny network and its solutions by brute force, which then serve some 17 trials.
 
 A trial is one answer: the diagram that one way of compiling gives, a count, or the result of an operation.
 """
@@ -14,10 +14,12 @@ from compiler_trials import ALL_HEURISTICS, THRESHOLDS, Trial, patched
 from random_networks import KINDS
 
 import mddg
-from mddg._native.compiler import is_boolean
+from mddg._native.compiler import Rule, is_boolean
 from mddg.api.diagram import engine_of
 from mddg.compiler.enumeration.run import best_enumeration, is_enumerable
+from mddg.compiler.portfolio.strategy import BOOLEAN_PLANS
 from mddg.compiler.simplify.rounds import STEPS, simplified, simplified_by_search
+from mddg.compiler.topdown.plans import unranked_plan
 from mddg.compiler.topdown.run import TopDownRun
 from mddg.compiler.topdown.structure import Structure
 from mddg.compiler.tree_search.counting import COUNTERS
@@ -34,8 +36,8 @@ FAMILIES = {
     )
 }
 _IN_TURN = [*FAMILIES, *["mixed", "clauses"] * 2, "circuit", "logic", "flatzinc"]
-# The last two have no name that a user can give, so they take the place of the default strategy.
-_ENGINES = ["auto", "top-down", "dp", "apply", "enumeration", "learning"]
+# The last three have no name that a user can give, so they take the place of the default strategy.
+_ENGINES = ["auto", "top-down", "dp", "apply", "enumeration", *sorted(BOOLEAN_PLANS)]
 _COMPARISONS = [operator.le, operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
 # Past this limit an objective is refused.
 _THRESHOLDS = {name: values for name, values in THRESHOLDS.items() if name != "views.LARGEST_FUNCTION"}
@@ -50,7 +52,7 @@ _UNTABULATED = {
 _TIME_LIMIT = 10
 _QUICK_STEPS = STEPS.index("parity")
 _CIRCUITS_GO_FIRST = {
-    "compiler.portfolio.choice._HEAD_START": 300,
+    "compiler.portfolio.choice.HEAD_START": 300,
     "compiler.apply.bottom_up.run._LEAST_SHARE": 0,
 }
 
@@ -87,7 +89,7 @@ def _verify_numbers(diagram, reference):
 def _omitted(rng):
     """The quick steps would leave the thorough ones little to do, so often all of them are left out."""
     quick, thorough = rng.choice([0, 0.3, 0.7, 1]), rng.choice([0, 0.3, 0.7])
-    steps = enumerate([*STEPS, "learning"])
+    steps = enumerate([*STEPS, *sorted(BOOLEAN_PLANS)])
     return tuple(step for k, step in steps if rng.random() < (quick if k < _QUICK_STEPS else thorough))
 
 
@@ -167,11 +169,12 @@ class Trials:
             if not run.advance(1_000_000):
                 portfolio.abandon(run)
         if not portfolio.winner:
-            structure, learns = Structure(part), engine == "learning" and is_boolean(part.root)
-            plan = (structure.learning_plan if learns else structure.plan)(structure.decompose())
+            structure, name = Structure(part), engine if is_boolean(part.root) else "decomposition"
+            plan = (structure.learning_plan if name == "learning" else structure.plan)(structure.decompose())
+            plan = unranked_plan(Rule.LOOKAHEAD, part) if name == "look-ahead" else plan
             portfolio.add(TopDownRun(part, plan))
             portfolio.advance()
-            self.seen["learning"] += learns
+            self.seen[f"plan {name}"] += 1
         yield
 
     def _noting(self, simplify, *arguments):
