@@ -64,7 +64,7 @@ _WITH_NUMBERS = _Odds(3_000_000, outright=0, reach=2.0**38, horizon=40, share=1 
 _OTHERWISE = _Odds(3_000_000, outright=0, reach=2.0**36, horizon=8, share=1 / 24, is_thorough=False)
 _LONG_SCOPE, _LONG_DOMAIN = 5, 256
 # A circuit is built gate by gate, at first alone and then beside the search.
-_FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1 / 2, is_thorough=False)
+_FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1 / 3, is_thorough=False)
 HEAD_START = 10_000_000
 
 

@@ -96,10 +96,10 @@ def _restarted(portfolio: Portfolio, flat: FlatNetwork) -> Portfolio | None:
 def _as_circuit(part: Part, unseen: NDArray[np.bool_]) -> ApplyRun | None:
     if part.settings.engine != "auto" or part.flat.for_dp or not (unseen.any() or part.settings.only_count):
         return None
-    from mddg.compiler.apply.bottom_up.run import ApplyRun, CircuitView
+    from mddg.compiler.apply.bottom_up.run import ApplyRun, CircuitView, may_be_circuit
     from mddg.compiler.simplify.boolean_part import BooleanPart
 
-    if not (boolean := BooleanPart(part.flat)).is_whole:
+    if not (boolean := BooleanPart(part.flat)).is_whole or not may_be_circuit(boolean.clauses):
         return None
     view = CircuitView(part, boolean, unseen)
     return ApplyRun(view) if view.is_circuit else None

@@ -34,6 +34,10 @@ _WORTHWHILE = 0.7
 _HOPELESS = 50
 # Below this cost the search that follows the decomposition leads, even if another learns clauses.
 _NARROW = 40
+# It also leads on a wider one that is not hopeless, if it has this many cache hits for each unit of work.
+_HIT_RATE = 1.5e-3
+# A search that has found this many times fewer solutions than another is not near its end, whatever it says.
+_LAGGING = 1000
 # Where dynamic decomposition gains this many bits on average, a plan that uses it more eagerly joins in.
 _EAGER_GAIN = 2
 # With this many conflicts for each unit of work, or with a projection, learning clauses pays for itself.
@@ -127,11 +131,21 @@ class _Rounds:
         if is_new and has_evidence and run.decomposition_gain > _EAGER_GAIN:
             self.enter(self.structure.plan(self.tree, Rule.EAGER_DYNAMIC_RANK))
 
+    def is_believed(self, entry: _Entry) -> bool:
+        """Without learnt clauses, a search is quick through the branches that fail, and then seems far on."""
+        if entry.run.plan.rule is Rule.LOOKAHEAD or not (self.learner and self.is_running(self.learner)):
+            return True
+        return _LAGGING * (1 + entry.run.lower_bound()) > self.learner.run.lower_bound()
+
     def choose_leader(self) -> _Entry:
         """The favourite or the learner speeds up as its cache fills, so it leads unless one is far ahead."""
-        is_narrow = self.tree.cost < _NARROW and not self.structure.is_projected
-        usual = self.learner if self.learner and not is_narrow else self.favourite
-        first = min(self.entries, key=lambda entry: max(entry.forecasts))
+        run = self.favourite.run
+        is_narrow = self.tree.cost < (_HOPELESS if run.cache_hits > _HIT_RATE * run.work else _NARROW)
+        is_for_learning = self.structure.is_projected or not is_narrow
+        usual = self.learner if self.learner and is_for_learning else self.favourite
+        first = min(
+            filter(self.is_believed, self.entries), key=lambda entry: max(entry.forecasts), default=usual
+        )
         to_beat = min(_HORIZON * self.spent, min(usual.forecasts) / 2)
         is_ahead = max(first.forecasts) < to_beat
         return first if is_ahead or not self.is_running(usual) else usual
@@ -142,12 +156,14 @@ class _Rounds:
         if entry.run.plan.rule is Rule.LOOKAHEAD:
             # Where it suits, its branches are even, so its forecast is soon both near and right.
             return entry.run.work == 0 or max(entry.forecasts) < _HORIZON * self.spent
+        is_usual = entry is self.favourite or entry is self.learner
         if self.tree.cost > _HOPELESS:
+            if entry.run.work and not self.is_believed(entry):
+                return False
             # No decomposition promises anything, so a run only drops out when the leader is close to its end
             # and far ahead of it.
             is_new = entry.run.work == 0
             return is_new or left > _HORIZON * self.spent or min(entry.forecasts) < _HORIZON * left
-        is_usual = entry is self.favourite or entry is self.learner
         return is_usual or max(entry.forecasts) < min(left, _HORIZON**2 * self.spent)
 
     def play(self, number: int, budget: int) -> None:

@@ -15,7 +15,7 @@ from mddg.compiler.apply.bottom_up.gates import recognised
 from mddg.compiler.apply.bottom_up.schedule import Schedule
 from mddg.compiler.engine import KernelRun, Part
 from mddg.compiler.propagation import native_model, open_hypergraph
-from mddg.compiler.simplify.boolean_part import BooleanPart, with_variables
+from mddg.compiler.simplify.boolean_part import BooleanPart, Clauses, with_variables
 from mddg.compiler.topdown.structure import decomposition_plan
 from mddg.errors import InputError
 from mddg.network.primitives import Indices
@@ -24,6 +24,12 @@ from mddg.network.primitives import Indices
 MOST_LEVELS = 10_000
 # The share of a network's clauses that must belong to gates, for it to count as a circuit.
 _LEAST_SHARE = 0.8
+
+
+def may_be_circuit(clauses: Clauses) -> bool:
+    """A quick test. A gate is an equivalence, or has about as many clauses as its long ones have literals."""
+    lengths, variables = np.diff(clauses.start), 1 + (clauses.literals.max(initial=0) >> 1)
+    return bool(lengths[lengths > 2].sum() + 2 * variables >= _LEAST_SHARE * len(lengths))
 
 
 class CircuitView:

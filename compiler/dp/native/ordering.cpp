@@ -14,6 +14,8 @@ constexpr double kMostBits = 300;
 constexpr double kEdgesPerInterval = 8;
 // A longer term has its members' scores renewed only now and then.
 constexpr size_t kLongTerm = 40;
+// After this much work, which only a dense network takes, a greedy order renews no more scores.
+constexpr uint64_t kLeastGreedyWork = 3'000'000, kGreedyWorkPerTerm = 100;
 
 enum Rule { kLeastGrowthOldest, kNearestEnd, kLeastGrowthNewest, kBreadthFirst, kRules };
 
@@ -171,6 +173,7 @@ std::vector<Var> Ordering::greedy(uint32_t rule, Term::Account account, std::spa
   std::vector<int64_t> age(part.size());
   Key version(part.size());  // of each variable's latest entry; kNone once it is placed
   int64_t clock = 0;
+  const uint64_t deadline = ticker_.work() + kLeastGreedyWork + kGreedyWorkPerTerm * terms_.all.size();
   std::vector<Var> order;
   auto place = [&](Var x) {
     order.push_back(x);
@@ -184,7 +187,7 @@ std::vector<Var> Ordering::greedy(uint32_t rule, Term::Account account, std::spa
           (left > kLongTerm && (placed > 1 && (left > 25 * kLongTerm || !std::has_single_bit(placed)))))
         continue;
       for (const Member& other : term.members) {
-        if (version[other.var] == kNone) continue;
+        if (version[other.var] == kNone || (age[other.var] && ticker_.work() > deadline)) continue;
         if (!age[other.var] || rule == kLeastGrowthNewest)
           age[other.var] = rule == kLeastGrowthNewest ? --clock : ++clock;
         candidates.emplace(score_of(other.var), age[other.var], other.var, ++version[other.var]);
