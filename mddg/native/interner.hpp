@@ -38,6 +38,8 @@ class Interner {
  public:
   using Ref = uint32_t;  // never below 16, which leaves small numbers free for other meanings
 
+  static constexpr size_t kMostAtOnce = 512;  // keys, for `intern_all`
+
   // Call before a second thread uses the table.
   void share() { shared_ = true; }
 
@@ -57,6 +59,7 @@ class Interner {
     Shard& shard = shards_[hash % kShards];
     const Guard guard(shard, shared_);
     const uint32_t place = shard.insert(key, hash >> 32, payload_size);
+    shard.renew_hint();
     use(shard.record(place) + 1 + key.size());
     return place * kShards + hash % kShards;
   }
@@ -64,10 +67,29 @@ class Interner {
     return insert(key, hash_of(key), payload_size, [](uint32_t*) {});
   }
 
+  // Interns the key `key_of(k)`, whose hash is `hashes[k]`, and calls `use(k, ref)`, for each k. Each shard
+  // is locked once, since passing a lock between threads costs more than an insertion.
+  template <class KeyOf, class Use>
+  void intern_all(std::span<const uint64_t> hashes, size_t payload_size, KeyOf key_of, Use use) {
+    assert(hashes.size() <= kMostAtOnce);
+    uint16_t members[kShards][kMostAtOnce], count[kShards] = {};
+    for (uint16_t k = 0; k < hashes.size(); ++k)
+      members[hashes[k] % kShards][count[hashes[k] % kShards]++] = k;
+    for (uint32_t turn = 0; turn < kShards && !hashes.empty(); ++turn) {
+      const uint32_t own = (hashes[0] + turn) % kShards;
+      if (!count[own]) continue;
+      const Guard guard(shards_[own], shared_);
+      for (uint16_t k : std::span(members[own], count[own]))
+        use(k, shards_[own].insert(key_of(k), hashes[k] >> 32, payload_size) * kShards + own);
+      shards_[own].renew_hint();
+    }
+  }
+
   void prefetch(uint64_t hash) const {
     const Shard& shard = shards_[hash % kShards];
-    if (!shared_ && !shard.slots.empty())
-      __builtin_prefetch(&shard.slots[hash >> 32 & (shard.slots.size() - 1)]);
+    const size_t slot = hash >> 32 & shard.hint_mask.load(std::memory_order_relaxed);
+    const uintptr_t address = shard.hint_slots.load(std::memory_order_relaxed) + slot * sizeof(Slot);
+    __builtin_prefetch(reinterpret_cast<const void*>(address));
   }
 
   void prefetch_record(Ref ref) const { __builtin_prefetch(shards_[ref % kShards].record(ref / kShards)); }
@@ -127,7 +149,8 @@ class Interner {
   struct Table {
     std::vector<Slot> slots;
     std::array<std::unique_ptr<uint32_t[]>, 28> chunks;
-    size_t count = 0, used = 0, next = 128;
+    alignas(64) size_t count = 0;  // these change often, and so keep off the lines that all threads read
+    size_t used = 0, next = 128;
 
     uint32_t* record(uint32_t place) const {
       const int k = std::bit_width(place) - 1;
@@ -176,6 +199,16 @@ class Interner {
 
   struct alignas(64) Shard : Table {
     alignas(64) std::atomic<bool> locked{false};
+    // Where the slots were of late. `prefetch` reads this without the lock, as a stale address does no harm.
+    alignas(64) std::atomic<uintptr_t> hint_slots{0};
+    std::atomic<size_t> hint_mask{0};
+
+    void renew_hint() {
+      const auto address = reinterpret_cast<uintptr_t>(slots.data());
+      if (address == hint_slots.load(std::memory_order_relaxed)) return;
+      hint_slots.store(address, std::memory_order_relaxed);
+      hint_mask.store(slots.size() - 1, std::memory_order_relaxed);
+    }
   };
 
   class Guard {

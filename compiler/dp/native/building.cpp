@@ -9,7 +9,9 @@ namespace {
 
 using diagram::Branch, diagram::Edge, diagram::kNoList, diagram::NodeBuilder;
 
-constexpr size_t kMovesPerBatch = 1 << 15;
+constexpr size_t kMovesPerBatch = 1 << 12;
+// A thread is started for this many batches, at least and at most.
+constexpr size_t kLeastBatches = 3, kMostBatches = 64;
 // A longer list would be copied into each edge above it, which is quadratic along a chain of forced values.
 constexpr uint32_t kMostImplied = 6;
 
@@ -37,16 +39,16 @@ Building::Building(const Expansion& expansion, std::vector<Outcomes> children, c
   if (variable_ != kNoVar) intervals_.emplace(builders[0], variable_, model.domains().size(x));
 }
 
+// Adds to `edges`, which has room for them. They are complete once the builder is flushed.
 void Building::gather_edges(uint32_t source, NodeBuilder& builder, std::vector<Edge>& edges) const {
   const size_t stride = 1 + children_.size();
   const uint32_t* move = expansion_.moves.data() + stride * expansion_.first_move[source];
   const uint32_t* end = expansion_.moves.data() + stride * expansion_.first_move[source + 1];
-  edges.clear();
   for (; move != end; move += stride) {
-    Branch branch{kNoList, kTrue};
     if (children_.size() == 1) {
-      branch = branches_[move[1]];
-    } else if (!children_.empty()) {
+      if (const Branch& branch = branches_[move[1]]; branch.child != kFalse)
+        edges.push_back({first_literal_ + move[0], branch});
+    } else {
       bool is_alive = true;
       for (size_t c = 0; c < children_.size(); ++c) is_alive &= children_[c][move[1 + c]].node != kFalse;
       if (!is_alive) continue;
@@ -54,16 +56,24 @@ void Building::gather_edges(uint32_t source, NodeBuilder& builder, std::vector<E
         const Outcome& child = children_[c][move[1 + c]];
         builder.conjoin(child.node, child.literals);
       }
-      branch = builder.take_branch();
+      assert(edges.size() < edges.capacity());
+      edges.push_back({first_literal_ + move[0], {}});
+      builder.take_branch_later(edges.back().branch);
     }
-    if (branch.child != kFalse) edges.push_back({first_literal_ + move[0], branch});
   }
 }
 
 void Building::build(uint32_t begin, uint32_t end, NodeBuilder& builder) {
-  std::vector<Edge> edges;
+  std::vector<Edge> all;
+  all.reserve(expansion_.first_move[end] - expansion_.first_move[begin]);
+  Key first{0};
   for (uint32_t state = begin; state < end; ++state) {
-    gather_edges(state, builder, edges);
+    gather_edges(state, builder, all);
+    first.push_back(static_cast<uint32_t>(all.size()));
+  }
+  builder.flush();
+  for (uint32_t state = begin; state < end; ++state) {
+    const std::span<Edge> edges(all.data() + first[state - begin], all.data() + first[state - begin + 1]);
     if (edges.empty()) continue;
     if (variable_ == kNoVar) {
       outcomes[state].node = kTrue;
@@ -83,7 +93,10 @@ size_t Building::build_slices() {
   for (; !is_finished() && work < kMovesPerBatch; ++next_, work += 8) {
     const Expansion::Slice& slice = expansion_.slices[by_source_[next_]];
     if (next_ == 0 || expansion_.slices[by_source_[next_ - 1]].source != slice.source) {
+      shared_edges_.clear();
+      shared_edges_.reserve(expansion_.first_move[slice.source + 1] - expansion_.first_move[slice.source]);
       gather_edges(slice.source, builders_[0], shared_edges_);
+      builders_[0].flush();
       if (intervals_) intervals_->reset(shared_edges_);
       work += shared_edges_.size();
     }
@@ -103,16 +116,20 @@ size_t Building::build_slices() {
 size_t Building::advance() {
   if (!expansion_.slices.empty()) return build_slices();
   const Key& first_move = expansion_.first_move;
-  const size_t count =
-      std::clamp<size_t>((first_move.back() - first_move[next_]) / kMovesPerBatch, 1, builders_.size());
+  const size_t workers = std::clamp<size_t>(
+      (first_move.back() - first_move[next_]) / (kLeastBatches * kMovesPerBatch), 1, builders_.size());
+  const size_t most = workers > 1 ? workers * kMostBatches : 1;
   Key borders{next_};
-  while (borders.size() <= count) {
+  while (borders.size() <= most && borders.back() < outcomes.size()) {
     const auto after = std::lower_bound(first_move.begin() + borders.back(), first_move.end() - 1,
                                         first_move[borders.back()] + kMovesPerBatch);
     borders.push_back(static_cast<uint32_t>(after - first_move.begin()));
   }
-  if (count > 1) builders_[0].store().share();
-  in_parallel(count, [&](size_t k) { build(borders[k], borders[k + 1], builders_[k]); });
+  if (workers > 1) builders_[0].store().share();
+  std::atomic<size_t> taken = 0;
+  in_parallel(workers, [&](size_t worker) {
+    for (size_t k; (k = ++taken) < borders.size();) build(borders[k - 1], borders[k], builders_[worker]);
+  });
   next_ = borders.back();
   return first_move[next_] - first_move[borders[0]];
 }

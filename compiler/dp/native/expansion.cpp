@@ -5,12 +5,16 @@
 namespace mddg::compiler::dp {
 namespace {
 
-// Words of moves in a batch: few enough to stay in the cache, and more where a thread is started for it.
-constexpr size_t kBatch = 4096, kBatchOfThread = 1 << 17;
+// Words of moves in a batch: few enough to stay in the cache, and more where they pass between threads.
+constexpr size_t kBatch = 4096, kBatchOfThread = 1 << 14;
+// A thread is started for at least this many words, and at most this many batches.
+constexpr size_t kLeastOfThread = 1 << 17, kBatchesOfThread = 32;
 // On a shorter domain, trying every value costs less than narrowing it.
 constexpr uint32_t kLongDomain = 6;
 // Slices pay once they would save this many times their own number in moves.
 constexpr size_t kMovesPerSlice = 24;
+// So many states are enough to tell the mean length of their intervals.
+constexpr uint32_t kSample = 1000;
 
 }  // namespace
 
@@ -25,7 +29,8 @@ Expansion::Expansion(const Layers& layers, const Layer& layer, TupleSet states, 
   sources_.stop_adding();
   for (uint32_t child : layer.children)
     children.emplace_back(layers.all[child].key.size(), layer.children.size() == 1 ? sources_.size() : 0);
-  if (!layer.bounds.empty() && domains.size(layer.var) > kMovesPerSlice) share_sources(ticker);
+  if (!layer.bounds.empty() && domains.size(layer.var) > kMovesPerSlice && has_long_intervals())
+    share_sources(ticker);
 }
 
 void Expansion::unpack(const Word* key, std::vector<Word>& state) const {
@@ -35,6 +40,17 @@ void Expansion::unpack(const Word* key, std::vector<Word>& state) const {
 Interval Expansion::narrowed(Interval values, std::span<const Layer::Step> steps, const Word* state) const {
   for (const auto& [constraint, k] : steps) constraint->narrow(k, state, values);
   return values;
+}
+
+bool Expansion::has_long_intervals() const {
+  std::vector<Word> state(layer_.width);
+  const Interval whole{domains_.first(layer_.var), domains_.last(layer_.var) + 1};
+  size_t moves = 0, states = 0;
+  for (size_t s = 0; s < sources_.size(); s += 1 + sources_.size() / kSample, ++states) {
+    unpack(sources_[s], state);
+    moves += narrowed(whole, layer_.bounds, state.data()).size();
+  }
+  return moves > kMovesPerSlice * states;
 }
 
 void Expansion::share_sources(Ticker& ticker) {
@@ -121,23 +137,30 @@ void Expansion::record(const Batch& batch) {
   }
 }
 
+// Any thread makes moves, and this one records them, so the states get the same numbers as with one thread.
 size_t Expansion::advance(uint32_t threads) {
   const double words_per_source = (1 + moves_per_source_) * layer_.width;
+  const size_t first = next_, left = sources_.size() - first;
+  const size_t workers = std::clamp<size_t>(left * words_per_source / kLeastOfThread, 1, threads);
+  const size_t per_batch = 1 + (workers > 1 ? kBatchOfThread : kBatch) / words_per_source;
   const size_t count =
-      std::clamp<size_t>((sources_.size() - next_) * words_per_source / kBatchOfThread, 1, threads);
-  const size_t sources = 1 + (count > 1 ? kBatchOfThread : kBatch) / words_per_source;
+      std::min(workers > 1 ? workers * kBatchesOfThread : 1, (left + per_batch - 1) / per_batch);
+  const size_t slots = 3 * workers - 2;
   thread_local std::vector<Batch> kept;  // for their memory
-  if (kept.size() < count) kept.resize(count);
-  const std::span<Batch> batches(kept.data(), count);
-  for (Batch& batch : batches) {
-    batch.begin = next_;
-    batch.end = next_ = static_cast<uint32_t>(std::min<size_t>(next_ + sources, sources_.size()));
-  }
-  in_parallel(count, [&](size_t k) { make_moves(batches[k]); });
+  if (kept.size() < slots) kept.resize(slots);
+  const std::span<Batch> batches(kept);
   size_t tried = 0;
-  for (const Batch& batch : batches) record(batch), tried += batch.tried;
+  auto prepare = [&](size_t k, size_t slot) {
+    batches[slot].begin = static_cast<uint32_t>(first + k * per_batch);
+    batches[slot].end = static_cast<uint32_t>(first + std::min((k + 1) * per_batch, left));
+    make_moves(batches[slot]);
+  };
+  in_pipeline(workers, slots, count, prepare, [&](size_t slot) {
+    record(batches[slot]);
+    tried += batches[slot].tried, next_ = batches[slot].end;
+  });
   // Narrowing may leave far fewer moves than there are values. The batches grow to suit, but slowly.
-  moves_per_source_ = std::max(double(tried) / (count * sources), moves_per_source_ / 2);
+  moves_per_source_ = std::max(double(tried) / (count * per_batch), moves_per_source_ / 2);
   if (is_finished())
     sources_ = TupleSet(1), next_ = 0, is_needless_ = {}, hulls_ = {}, keys_ = {}, hashes_ = {};
   return tried;

@@ -15,7 +15,7 @@ class Expansion {
             const Domains& domains, Ticker& ticker);
 
   bool is_finished() const { return next_ == sources_.size(); }
-  // Expands a batch of states on each of up to `threads` threads. Returns the number of moves that it tried.
+  // Expands some more states, on up to `threads` threads. Returns the number of moves that it tried.
   size_t advance(uint32_t threads);
   double share_done() const { return is_finished() ? 1 : double(next_) / sources_.size(); }
   size_t bytes() const;
@@ -34,7 +34,7 @@ class Expansion {
   std::vector<Slice> slices;
 
  private:
-  struct Batch {
+  struct alignas(64) Batch {
     uint32_t begin, end;  // sources
     size_t tried;
     Moves moves;
@@ -43,6 +43,7 @@ class Expansion {
   void unpack(const Word* key, std::vector<Word>& state) const;
   bool is_needless(uint32_t source) const { return !is_needless_.empty() && is_needless_[source]; }
   Interval narrowed(Interval values, std::span<const Layer::Step> steps, const Word* state) const;
+  bool has_long_intervals() const;
   void share_sources(Ticker& ticker);
   void make_moves(Batch& batch) const;
   void record(const Batch& batch);

@@ -25,16 +25,20 @@ void NodeBuilder::conjoin(NodeId node, bool is_forced) {
   if (node != kTrue) conjunction_.push_back(node);
 }
 
-Branch NodeBuilder::take_branch() {
+ListId NodeBuilder::take_implied() {
   if (std::exchange(has_dissolved_, false)) std::ranges::sort(implied_);
+  const ListId implied = list(implied_);
+  implied_.clear();
+  return implied;
+}
+
+Branch NodeBuilder::take_branch() {
   const size_t children = conjunction_.size() - 1;
   const NodeId child{children > 1 ? store_.nodes.intern(conjunction_, 1)
                      : children   ? conjunction_[1]
                                   : kTrue};
-  const Branch branch{list(implied_), child};
-  implied_.clear();
   conjunction_.resize(1);
-  return branch;
+  return {take_implied(), child};
 }
 
 // Chains the edges that have the same branch. The groups are in the order of their first edges.
@@ -100,23 +104,37 @@ NodeId NodeBuilder::decision(Var x, std::span<Edge> edges) {
   return NodeId{store_.nodes.intern(key_, 1)};
 }
 
+void NodeBuilder::take_branch_later(Branch& branch) {
+  if (conjunction_.size() <= 2) return void(branch = take_branch());
+  branch.implied = take_implied();
+  if (deferred_.empty()) key_.clear();
+  const size_t begin = key_.size();
+  key_.insert(key_.end(), conjunction_.begin(), conjunction_.end());
+  conjunction_.resize(1);
+  defer(begin, branch.child);
+}
+
 void NodeBuilder::decision_later(Var x, std::span<Edge> edges, NodeId& node) {
-  constexpr size_t kAtOnce = 24;
   if (deferred_.empty()) key_.clear();
   const size_t begin = key_.size();
   append_key(x, edges);
-  deferred_.push_back({key_.size(), hash_of(Words(key_).subspan(begin)), &node});
-  store_.nodes.prefetch(deferred_.back().hash);
-  if (deferred_.size() == kAtOnce) flush();
+  defer(begin, node);
+}
+
+void NodeBuilder::defer(size_t key_begin, NodeId& node) {
+  deferred_.push_back({key_begin, key_.size(), &node});
+  hashes_.push_back(hash_of(Words(key_).subspan(key_begin)));
+  store_.nodes.prefetch(hashes_.back());
+  if (deferred_.size() == Interner::kMostAtOnce) flush();
 }
 
 void NodeBuilder::flush() {
-  size_t begin = 0;
-  for (const auto& [end, hash, node] : deferred_) {
-    *node = NodeId{store_.nodes.insert({key_.data() + begin, end - begin}, hash, 1, [](uint32_t*) {})};
-    begin = end;
-  }
-  deferred_.clear();
+  auto key_of = [&](size_t k) {
+    return Words(&key_[deferred_[k].key_begin], key_.data() + deferred_[k].key_end);
+  };
+  store_.nodes.intern_all(hashes_, 1, key_of,
+                          [&](size_t k, uint32_t ref) { *deferred_[k].node = NodeId{ref}; });
+  deferred_.clear(), hashes_.clear();
 }
 
 bool NodeBuilder::is_forced(NodeId node) const {

@@ -77,7 +77,7 @@ struct Edge {
 };
 
 // One thread's way to add nodes to a store.
-class NodeBuilder {
+class alignas(64) NodeBuilder {
  public:
   explicit NodeBuilder(NodeStore& store) : store_(store), singletons_(store.value_start.back()) {}
 
@@ -94,8 +94,9 @@ class NodeBuilder {
 
   // Edges with the same branch become one. With no edge, the node is kFalse. Reorders `edges`.
   NodeId decision(Var x, std::span<Edge> edges);
-  // The same, but `node` may not be set until `flush`. For many nodes this is faster, as their look-ups
+  // These two may not set their last argument until `flush`. For many nodes that is faster, as their look-ups
   // overlap.
+  void take_branch_later(Branch& branch);
   void decision_later(Var x, std::span<Edge> edges, NodeId& node);
   void flush();
   // Whether `node` is a decision with a single value.
@@ -108,11 +109,12 @@ class NodeBuilder {
     uint32_t first, last;  // edges
   };
   struct Deferred {
-    size_t key_end;
-    uint64_t hash;
+    size_t key_begin, key_end;
     NodeId* node;
   };
 
+  ListId take_implied();
+  void defer(size_t key_begin, NodeId& node);
   void append_key(Var x, std::span<Edge> edges);
   void group_by_branch(std::span<const Edge> edges);
   SetId union_of(std::span<const Edge> edges, Group group);
@@ -123,6 +125,7 @@ class NodeBuilder {
   std::vector<Group> groups_;
   Key next_in_group_, slots_;
   std::vector<Deferred> deferred_;
+  std::vector<uint64_t> hashes_;  // of those
   bool has_dissolved_ = false;
 };
 
