@@ -32,18 +32,18 @@ _HORIZON = 30
 # decomposition promises nothing.
 _WORTHWHILE = 0.7
 _HOPELESS = 50
-# Below this cost the search that follows the decomposition leads, even if another learns clauses.
-_NARROW = 40
-# It also leads on a wider one that is not hopeless, if it has this many cache hits for each unit of work.
-_HIT_RATE = 1.5e-3
+# Below this cost, or with this many cache hits for each unit of work, the search that follows the
+# decomposition leads, even if another learns clauses.
+_NARROW, _HIT_RATE = 40, 1.5e-3
 # A search that has found this many times fewer solutions than another is not near its end, whatever it says.
 _LAGGING = 1000
 # Where dynamic decomposition gains this many bits on average, a plan that uses it more eagerly joins in.
 _EAGER_GAIN = 2
 # With this many conflicts for each unit of work, or with a projection, learning clauses pays for itself.
 _CONFLICT_RATE = 1e-4
-# FlowCutter gets one try, in this round. It is seldom the best, but then by far.
-_ROUND_FOR_FLOWCUTTER = 1
+# FlowCutter is seldom the best, but then by far. It gets one try, in the first of these rounds, or in the
+# second if the end seems to be within a few times the work so far.
+_ROUNDS_FOR_FLOWCUTTER, _FEW = (1, 3), 5
 
 
 class _Entry:
@@ -75,6 +75,7 @@ class _Rounds:
         self.tree = self.structure.decompose()
         self.entries: list[_Entry] = []
         self.spent = 0
+        self.round_for_flowcutter = _ROUNDS_FOR_FLOWCUTTER[0]
         self.learner: _Entry | None = None
         self.favourite = self.enter(self.structure.plan(self.tree, Rule.DYNAMIC_RANK))
 
@@ -96,6 +97,12 @@ class _Rounds:
         if not self.learner:
             self.enter(unranked_plan(Rule.BETWEENNESS, part))
 
+    @property
+    def is_narrow(self) -> bool:
+        """Many cache hits show that the search is narrower than its tree."""
+        run = self.favourite.run
+        return self.tree.cost < _NARROW or run.cache_hits > _HIT_RATE * run.work
+
     def is_running(self, entry: _Entry) -> bool:
         """The portfolio abandons runs when memory is short."""
         return entry.run in self.portfolio.runs
@@ -105,12 +112,14 @@ class _Rounds:
         is_far_too_wide = self.tree.cost >= 2 * _HOPELESS
         if not self.portfolio.runs or len(self.tree) == 1 or (seed >= 2 and is_far_too_wide):
             return
+        if seed == self.round_for_flowcutter and max(self.favourite.forecasts) < _FEW * self.spent:
+            self.round_for_flowcutter = _ROUNDS_FOR_FLOWCUTTER[1]
         found: list[TreeDecomposition] = []
         effort = min(work / WORK_PER_EFFORT, MOST_EFFORT)
 
         def search() -> None:
             found.append(self.structure.decompose("portfolio", seed, effort))
-            if seed == _ROUND_FOR_FLOWCUTTER and not is_far_too_wide and self.structure.suits_flowcutter:
+            if seed == self.round_for_flowcutter and not is_far_too_wide and self.structure.suits_flowcutter:
                 found.append(self.structure.decompose("flowcutter", effort=effort))
 
         if self.portfolio.advance(0, [search]):
@@ -139,9 +148,7 @@ class _Rounds:
 
     def choose_leader(self) -> _Entry:
         """The favourite or the learner speeds up as its cache fills, so it leads unless one is far ahead."""
-        run = self.favourite.run
-        is_narrow = self.tree.cost < (_HOPELESS if run.cache_hits > _HIT_RATE * run.work else _NARROW)
-        is_for_learning = self.structure.is_projected or not is_narrow
+        is_for_learning = self.structure.is_projected or not self.is_narrow
         usual = self.learner if self.learner and is_for_learning else self.favourite
         first = min(
             filter(self.is_believed, self.entries), key=lambda entry: max(entry.forecasts), default=usual
