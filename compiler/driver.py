@@ -20,6 +20,7 @@ from mddg.compiler.engine import Part, Run, Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.lowering import lower
 from mddg.compiler.portfolio import choice
+from mddg.compiler.portfolio.rivalry import NeedsSearch
 from mddg.compiler.portfolio.scheduler import Portfolio, portfolio_of
 from mddg.compiler.portfolio.stages import compiled_in_stages, simplified_portfolio
 from mddg.compiler.simplify import is_mostly_clauses
@@ -85,7 +86,7 @@ def compile_network(
         return Compiled(graph, variable_map.covering(graph), engine)
 
     if settings.engine in ("auto", "dp"):
-        with contextlib.suppress(choice.NeedsSearch):
+        with contextlib.suppress(NeedsSearch):
             return lowered_and_compiled(for_dp=True)
         limits.job = None
     return lowered_and_compiled(for_dp=False)
@@ -98,7 +99,7 @@ def compile_if_suits_dp(
     flat, variable_map = lower(network, project, limits.tick, for_dp=True)
     portfolio = portfolio_of(flat, settings, limits)
     if portfolio and choice.suits_dp(portfolio.part):
-        with contextlib.suppress(choice.NeedsSearch):
+        with contextlib.suppress(NeedsSearch):
             choice.compile_by_dp_alone(portfolio)
             graph, engine = _conjoined(portfolio)
             return Compiled(graph, variable_map.covering(graph), engine)

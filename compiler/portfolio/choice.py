@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import functools
 import math
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,55 +21,33 @@ from mddg.compiler.dp.run import DpRun
 from mddg.compiler.engine import FOREVER, Part
 from mddg.compiler.portfolio import strategy
 from mddg.compiler.portfolio.enumerating import with_enumeration
+from mddg.compiler.portfolio.rivalry import NeedsSearch, Odds, with_rival
 from mddg.compiler.portfolio.scheduler import Portfolio, Turns
 from mddg.compiler.topdown.structure import Structure
-from mddg.errors import MemoryLimitReached
 from mddg.network.primitives import Indices
 
 if TYPE_CHECKING:
     from mddg.compiler.apply.bottom_up.run import ApplyRun
 
-Rival: TypeAlias = "DpRun | ApplyRun"
-
 # Independent parts that are estimated below this much work are compiled together.
 _SMALL = 3_000_000
-# A forecast below the first is of a second or two. One above the second takes gigabytes, and never leads.
-_NEAR, _FAR = 1e8, 1e9
+# A forecast below this is of a second or two.
+_NEAR = 1e8
 # For each item of a network, the work of the search that comes before any estimate.
 _WORK_BEFORE_ESTIMATING = 1000
-# The work between two looks at the forecast.
-_TURN = 1_000_000
-# Dynamic programming gets this many times the work of the search while it leads.
-_LEAD = 24
-
-
-@dataclass(frozen=True)
-class _Odds:
-    """How far dynamic programming is trusted on a kind of network. Figures are in units of work."""
-
-    first_turn: int  # of the search
-    outright: float  # below this estimate, the search is not even started
-    reach: float  # above this one, dynamic programming is not
-    horizon: float  # it leads while its forecast is within this many times the work done so far
-    share: float  # and otherwise gets this share of the search's work
-    is_thorough: bool  # whether a long search for a good tree decomposition is likely to pay
 
 
 # Under a long constraint a component never shrinks, so each decision of the search pays for all of it.
-_WITH_LONG_CONSTRAINTS = _Odds(
+_WITH_LONG_CONSTRAINTS = Odds(
     200_000, outright=_NEAR, reach=2.0**46, horizon=1000, share=1 / 2, is_thorough=True
 )
 # Tables of costs or weights forbid little, so propagation is of little help to the search.
-_WITH_NUMBERS = _Odds(3_000_000, outright=0, reach=2.0**38, horizon=40, share=1 / 16, is_thorough=True)
-_OTHERWISE = _Odds(3_000_000, outright=0, reach=2.0**36, horizon=8, share=1 / 24, is_thorough=False)
+_WITH_NUMBERS = Odds(3_000_000, outright=0, reach=2.0**38, horizon=40, share=1 / 16, is_thorough=True)
+_OTHERWISE = Odds(3_000_000, outright=0, reach=2.0**36, horizon=8, share=1 / 24, is_thorough=False)
 _LONG_SCOPE, _LONG_DOMAIN = 5, 256
-# A circuit is built gate by gate, at first alone and then beside the search.
-_FOR_A_CIRCUIT = _Odds(0, outright=0, reach=0, horizon=0, share=1 / 3, is_thorough=False)
-HEAD_START = 10_000_000
-
-
-class NeedsSearch(Exception):
-    """A part that was lowered for dynamic programming is beyond it, and must be lowered for the search."""
+# A circuit is built gate by gate, at first alone and then beside the search. If it wins, it is mostly soon.
+_FOR_A_CIRCUIT = Odds(0, outright=0, reach=0, horizon=0, share=1 / 6, is_thorough=False)
+_HEAD_START = 16_000_000
 
 
 class Race:
@@ -89,7 +67,12 @@ class Race:
     def enter_circuit(self, circuit: ApplyRun) -> None:
         """It may have been begun in another race, on an equivalent network."""
         self._circuit = self.portfolio.add(circuit)
-        self._turns = _with_rival(self.portfolio, circuit, self._turns, _FOR_A_CIRCUIT, HEAD_START)
+        self._turns = with_rival(self.portfolio, circuit, self._turns, _FOR_A_CIRCUIT, _HEAD_START)
+
+    def is_won_by(self, circuit: ApplyRun) -> bool:
+        """Enters a new circuit, and gives it its head start."""
+        self.enter_circuit(circuit)
+        return self.run_until(self.portfolio.work + _HEAD_START)
 
     def withdraw_circuit(self) -> ApplyRun | None:
         """None if there is none, or it has run out of memory."""
@@ -125,10 +108,8 @@ class Race:
         if self._is_auto and not self._has_all_engines:
             if len(_groups(self._whole, self._order)) > 1:
                 return False
-            self._turns, self._has_all_engines = (
-                _with_other_engines(self.portfolio, self._order, self._turns),
-                True,
-            )
+            self._turns = _with_other_engines(self.portfolio, self._order, self._turns)
+            self._has_all_engines = True
         return True
 
     def finish(self) -> None:
@@ -176,7 +157,7 @@ def order_for(part: Part, reach: float = _WITH_LONG_CONSTRAINTS.reach, is_thorou
     return best_order(part, decompose, reach)
 
 
-def _odds_on(part: Part) -> _Odds:
+def _odds_on(part: Part) -> Odds:
     flat, variables = part.flat, part.variables
     singles = (each.scope for kind in (flat.sums, flat.all_differents, flat.formulas) for each in kind)
     is_long = variables[list(flat.for_dp)].any() or any(
@@ -216,7 +197,7 @@ def _with_other_engines(portfolio: Portfolio, order: Order, search: Turns | None
     if order.work <= odds.reach:
         run = portfolio.add(DpRun(portfolio.part, order))
         head_start = odds.outright if run.forecast <= odds.outright else 0
-        return _with_rival(portfolio, run, search, odds, head_start)
+        return with_rival(portfolio, run, search, odds, head_start)
     if search is None:
         raise NeedsSearch
     return search
@@ -227,34 +208,3 @@ def _compile(portfolio: Portfolio, order: Order, search: Turns | None) -> None:
     while not portfolio.winner:
         next(turns, None)
     portfolio.finish()
-
-
-def _with_rival(
-    portfolio: Portfolio, run: Rival, others: Turns | None, odds: _Odds, head_start: float
-) -> Turns:
-    """The turns of `run` among those of the `others`, which go on alone once it is out of the running."""
-    while run in portfolio.runs:
-        is_leading = run.forecast <= odds.horizon * max(portfolio.work, _TURN)
-        share = _LEAD if is_leading and run.forecast <= _FAR else odds.share
-        owed = head_start + share * (portfolio.work - run.work) - run.work
-        if others is None and not is_leading and run.work > odds.outright:
-            portfolio.abandon(run)
-        elif others is None or owed > 0:
-            if is_leading:
-                portfolio.prefer(run)
-            _take_turn(portfolio, run, int(min(_TURN, owed + 1)) if others else _TURN)
-        else:
-            portfolio.defer(run)
-            next(others, None)
-        yield
-    if others is None:
-        raise NeedsSearch
-    yield from others
-
-
-def _take_turn(portfolio: Portfolio, run: Rival, budget: int) -> None:
-    try:
-        run.advance(budget)
-    except (MemoryLimitReached, MemoryError):
-        if run in portfolio.runs:
-            portfolio.abandon(run)

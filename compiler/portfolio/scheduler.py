@@ -25,6 +25,7 @@ Task: TypeAlias = Callable[[], object]
 # Each step advances some runs a little, and then pauses for whoever else has a turn.
 Turns: TypeAlias = Iterator[None]
 R = TypeVar("R", bound=Run)
+T = TypeVar("T")
 
 
 class Portfolio:
@@ -110,6 +111,13 @@ class Portfolio:
         while waiting and not self.winner:
             waiting.popleft()()
         return self.winner
+
+    def beside_leader(self, task: Callable[[], T]) -> T | None:
+        """The result of `task`, while any other threads work on the leader. None if that finishes."""
+        if not self.runs:
+            return task()
+        results: list[T] = []
+        return None if self.advance(0, [lambda: results.append(task())]) else results[0]
 
     def _advance_together(self, leader: Run, goal: int, waiting: collections.deque[Task]) -> None:
         """The other threads take the tasks first. Instead of waiting, a thread works on the leader."""

@@ -5,13 +5,14 @@ A stage that gains little leaves the search as it is. Any other starts it again,
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mddg.compiler.engine import Part
-from mddg.compiler.portfolio.choice import HEAD_START, Race
+from mddg.compiler.portfolio.choice import Race
 from mddg.compiler.portfolio.scheduler import Portfolio, portfolio_of
 from mddg.compiler.simplify import is_mostly_clauses
 from mddg.network.primitives import FlatNetwork
@@ -41,10 +42,8 @@ def _after_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Race | Non
     first = Race(portfolio, max(brief, 1))
     if first.run_until(brief):
         return first
-    if circuit := _as_circuit(portfolio.part, unseen):
-        first.enter_circuit(circuit)
-        if first.run_until(portfolio.work + HEAD_START):
-            return first
+    if (circuit := _as_circuit(portfolio.part, unseen)) and first.is_won_by(circuit):
+        return first
     race = _simplified_race(first, unseen, 0)
     for before, work in _STAGES:
         if race is None or not is_mostly_clauses(race.portfolio.part.flat):
@@ -80,12 +79,13 @@ def _simplified(portfolio: Portfolio, unseen: NDArray[np.bool_], work: int) -> F
     """Only with some `work` is a SAT solver called."""
     from mddg.compiler.simplify.rounds import simplified, simplified_by_search
 
-    flat, settings, tick = portfolio.part.flat, portfolio.part.settings, portfolio.limits.tick
+    flat, settings, tick = portfolio.part.flat, portfolio.part.settings, portfolio.part.tick
     # No query sees the variables that an earlier stage has added.
     eliminable = np.append(unseen, np.ones(len(flat.sizes) - len(unseen), bool)) | settings.only_count
-    if work:
-        return simplified_by_search(flat, eliminable, work, tick, settings.omitted)
-    return simplified(flat, eliminable, tick, settings.omitted)
+    if not work:
+        return simplified(flat, eliminable, tick, settings.omitted)
+    step = functools.partial(simplified_by_search, flat, eliminable, work, tick, settings.omitted)
+    return portfolio.beside_leader(step) or flat
 
 
 def _restarted(portfolio: Portfolio, flat: FlatNetwork) -> Portfolio | None:

@@ -110,22 +110,20 @@ class _Rounds:
     def improve_tree(self, seed: int, work: int) -> None:
         # A tree of one cluster cannot be improved, and a graph that is far too wide gets only two tries.
         is_far_too_wide = self.tree.cost >= 2 * _HOPELESS
-        if not self.portfolio.runs or len(self.tree) == 1 or (seed >= 2 and is_far_too_wide):
+        if len(self.tree) == 1 or (seed >= 2 and is_far_too_wide):
             return
         if seed == self.round_for_flowcutter and max(self.favourite.forecasts) < _FEW * self.spent:
             self.round_for_flowcutter = _ROUNDS_FOR_FLOWCUTTER[1]
-        found: list[TreeDecomposition] = []
         effort = min(work / WORK_PER_EFFORT, MOST_EFFORT)
 
-        def search() -> None:
-            found.append(self.structure.decompose("portfolio", seed, effort))
+        def search() -> TreeDecomposition:
+            found = [self.structure.decompose("portfolio", seed, effort)]
             if seed == self.round_for_flowcutter and not is_far_too_wide and self.structure.suits_flowcutter:
                 found.append(self.structure.decompose("flowcutter", effort=effort))
+            return min(found, key=lambda each: each.cost)
 
-        if self.portfolio.advance(0, [search]):
-            return
-        tree = min(found, key=lambda each: each.cost)
-        if tree.cost > self.tree.cost - _WORTHWHILE:
+        tree = self.portfolio.beside_leader(search)
+        if tree is None or tree.cost > self.tree.cost - _WORTHWHILE:
             return
         for entry in filter(self.is_running, self.entries):
             is_outdone = entry is not self.favourite or tree.cost < self.tree.cost - 3

@@ -93,6 +93,16 @@ def test_a_table_on_many_variables_is_indexed_by_all_of_them(always):
     assert len(always) == 1
 
 
+def test_a_chain_is_followed_however_its_links_were_declared(always):
+    rng, net = random.Random(0), mddg.Network()
+    links = [net.variable(f"link{k}", range(20)) for k in range(30)]
+    rng.shuffle(links)
+    for a, b in itertools.pairwise(links):
+        net.add(mddg.table([a, b], list(enumerate(rng.sample(range(20), 20)))))
+    assert mddg.compile(net).count() == 20
+    assert always[0].moves <= 20 * 30
+
+
 def test_sampling_foretells_the_number_of_solutions(always, monkeypatch):
     monkeypatch.setattr("mddg.compiler.enumeration.run._WORK_OF_SAMPLING", 100_000)
     assert mddg.compile(costas(8)).count() == COSTAS_ARRAYS_OF_ORDER_8

@@ -33,8 +33,9 @@ _MID_SIZED = {
 _HURRIED = {
     "compiler.portfolio.strategy._FIRST_ROUND": 1000,
     "compiler.portfolio.strategy._CONFLICT_RATE": 0,
+    "compiler.portfolio.strategy._NARROW": 4,
     "compiler.portfolio.choice._SMALL": 30,
-    "compiler.portfolio.choice._TURN": 300,
+    "compiler.portfolio.rivalry._TURN": 300,
     "compiler.portfolio.choice._WORK_BEFORE_ESTIMATING": 0,
     "compiler.portfolio.choice._OTHERWISE": dataclasses.replace(choice._OTHERWISE, first_turn=100, share=1),
     "compiler.portfolio.choice._WITH_NUMBERS": dataclasses.replace(

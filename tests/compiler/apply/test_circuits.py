@@ -12,16 +12,17 @@ import mddg
 from mddg.api.compile import compile_whole
 from mddg.api.diagram import engine_of
 from mddg.compiler.apply.bottom_up.run import ApplyRun
-from mddg.compiler.engine import Settings
+from mddg.compiler.engine import KernelRun, Settings
 from mddg.compiler.limits import Limits
-from mddg.compiler.portfolio import choice
+from mddg.compiler.portfolio import choice, rivalry
 
 
 @pytest.fixture(autouse=True)
 def circuits_go_first_in_short_turns(monkeypatch):
-    monkeypatch.setattr(choice, "HEAD_START", 300)
-    monkeypatch.setattr(choice, "_TURN", 20)
-    monkeypatch.setattr(choice, "_FOR_A_CIRCUIT", dataclasses.replace(choice._FOR_A_CIRCUIT, outright=np.inf))
+    monkeypatch.setattr(choice, "_HEAD_START", 300)
+    monkeypatch.setattr(rivalry, "_TURN", 20)
+    monkeypatch.setattr(choice, "_FOR_A_CIRCUIT", dataclasses.replace(choice._FOR_A_CIRCUIT, share=1000))
+    monkeypatch.setattr(choice, "_OTHERWISE", dataclasses.replace(choice._OTHERWISE, first_turn=10, reach=-1))
     monkeypatch.setattr("mddg.compiler.apply.bottom_up.run._LEAST_SHARE", 0)
     with simplifying():
         yield
@@ -74,6 +75,23 @@ def test_hidden_gates_change_no_count_and_no_weight():
     diagram.check()
     assert (diagram.count(), engine_of(diagram)) == (8**20 - 7**20, "apply")
     assert diagram.weighted_count({"bit0": {0: 1, 1: 2}}) == 12 * 8**19 - 10 * 7**19
+
+
+def test_a_circuit_keeps_its_work_while_the_network_is_simplified(monkeypatch):
+    met = []
+
+    def advance(run, budget):
+        met.append((run, limits.job))
+        return KernelRun.advance(run, budget)
+
+    limits = Limits(None, None, None)
+    monkeypatch.setattr(ApplyRun, "advance", advance)
+    monkeypatch.setattr(choice, "_HEAD_START", 1)
+    with limits:
+        diagram = compile_whole(one_of_twenty_triples(), None, "auto", Settings(), limits)
+    runs, portfolios = map(set, zip(*met, strict=True))
+    assert (diagram.count(), engine_of(diagram)) == (8**20 - 7**20, "apply")
+    assert len(runs) == 1 < len(portfolios)
 
 
 def test_a_gate_with_a_cost_keeps_its_value():

@@ -10,7 +10,11 @@ from compiler_trials import Trial, simplifying
 from random_formulas import exactly_one, parity, pigeons, random_formula, signed
 
 import mddg
+from mddg.compiler.engine import Settings
+from mddg.compiler.limits import Limits
 from mddg.compiler.lowering import lower
+from mddg.compiler.portfolio.choice import order_for
+from mddg.compiler.portfolio.scheduler import portfolio_of
 from mddg.compiler.simplify.rounds import STEPS, simplified, simplified_by_search
 
 BATCHES = 6
@@ -110,6 +114,15 @@ def test_a_direct_encoding_becomes_a_variable_for_each_group(tmp_path):
     flat = lower(net := network_of(clauses, 64, tmp_path))[0]
     assert simplified(flat, ~flat.in_diagram, lambda: None).sizes[64:].tolist() == [8] * 8
     assert mddg.count(net) == mddg.compile(net).count() == math.factorial(8)
+
+
+def test_the_variable_of_a_group_is_not_estimated_to_follow_from_others(tmp_path):
+    """Dynamic programming meets each set of columns that the first rows of a permutation can take."""
+    cells = np.arange(1, 145).reshape(12, 12)
+    clauses = [clause for line in [*cells, *cells.T] for clause in exactly_one(line.tolist())]
+    flat = simplified(lower(network_of(clauses, 144, tmp_path))[0], np.ones(144, bool), lambda: None)
+    portfolio = portfolio_of(flat, Settings(), Limits(None, None, None))
+    assert order_for(portfolio.part).moves.sum() > 2**12
 
 
 def test_a_system_of_parity_constraints_is_counted_without_search(tmp_path):

@@ -52,7 +52,7 @@ _UNTABULATED = {
 _TIME_LIMIT = 10
 _QUICK_STEPS = STEPS.index("parity")
 _CIRCUITS_GO_FIRST = {
-    "compiler.portfolio.choice.HEAD_START": 300,
+    "compiler.portfolio.choice._HEAD_START": 300,
     "compiler.apply.bottom_up.run._LEAST_SHARE": 0,
 }
 
