@@ -48,7 +48,7 @@ def is_enumerable(part: Part) -> bool:
 
 
 def best_enumeration(part: Part) -> EnumerationRun:
-    """The variables come as they were declared, or those with few values and many constraints first."""
+    """The variables come as declared, by constraints for each value, or by the values that they have left."""
     sizes = part.root.domain_sizes()
     filters = filters_of(part.flat, (part.variables | (sizes == 1)) & (part.flat.sizes <= MOST_VALUES))
     degrees = collections.Counter(x for each in filters for x in each.scope)

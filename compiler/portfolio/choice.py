@@ -67,12 +67,13 @@ class Race:
     def enter_circuit(self, circuit: ApplyRun) -> None:
         """It may have been begun in another race, on an equivalent network."""
         self._circuit = self.portfolio.add(circuit)
-        self._turns = with_rival(self.portfolio, circuit, self._turns, _FOR_A_CIRCUIT, _HEAD_START)
+        head_start = max(0, _HEAD_START - circuit.work)
+        self._turns = with_rival(self.portfolio, circuit, self._turns, _FOR_A_CIRCUIT, head_start)
 
     def is_won_by(self, circuit: ApplyRun) -> bool:
         """Enters a new circuit, and gives it its head start."""
         self.enter_circuit(circuit)
-        return self.run_until(self.portfolio.work + _HEAD_START)
+        return self.run_until(self.portfolio.work + _HEAD_START - circuit.work)
 
     def withdraw_circuit(self) -> ApplyRun | None:
         """None if there is none, or it has run out of memory."""

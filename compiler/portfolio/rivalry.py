@@ -35,7 +35,7 @@ class Odds:
     outright: float  # below this estimate, the search is not even started
     reach: float  # above this one, the rival is not
     horizon: float  # it leads while its forecast is within this many times the work done so far
-    share: float  # and otherwise gets this share of the search's work
+    share: float  # and otherwise gets this share of the others' work
     is_thorough: bool  # whether a long search for a good tree decomposition is likely to pay
 
 
@@ -43,10 +43,12 @@ def with_rival(
     portfolio: Portfolio, run: Rival, others: Turns | None, odds: Odds, head_start: float
 ) -> Turns:
     """The turns of `run` among those of the `others`, which go on alone once it is out of the running."""
+    # Only the work of the `others` earns it a share, and not that of another rival around it.
+    theirs, work_before = portfolio.work, run.work
     while run in portfolio.runs:
         is_leading = run.forecast <= odds.horizon * max(portfolio.work, _TURN)
         share = _LEAD if is_leading and run.forecast <= _FAR else odds.share
-        owed = head_start + share * (portfolio.work - run.work) - run.work
+        owed = head_start + share * theirs - (run.work - work_before)
         if others is None and not is_leading and run.work > odds.outright:
             portfolio.abandon(run)
         elif others is None or owed > 0:
@@ -55,7 +57,9 @@ def with_rival(
             _take_turn(portfolio, run, int(min(_TURN, owed + 1)) if others else _TURN)
         else:
             portfolio.defer(run)
+            before = portfolio.work
             next(others, None)
+            theirs += portfolio.work - before
         yield
     if others is None:
         raise NeedsSearch

@@ -38,7 +38,8 @@ class Portfolio:
         self.limits, self._pool = limits, Pool(limits)
         self.runs: list[Run] = []
         self.finished: list[Run] = []
-        self._bound = self._abandoned_work = 0
+        self._bound = 0
+        self._other_work = 0  # that of the abandoned runs, less what runs had done before they came
         self._is_last_part = True
         self._behind = Progress(0)  # of the parts that are finished
         self._solo_left = settings.solo
@@ -59,6 +60,7 @@ class Portfolio:
     def add(self, run: R) -> R:
         self.limits.check_time()
         self.runs.append(run)
+        self._other_work -= run.work
         return run
 
     def prefer(self, run: Run) -> None:
@@ -71,7 +73,7 @@ class Portfolio:
         """Give up the present runs, and take up another independent part of the network."""
         self.abandon_all()
         self.part = replace(self.part, variables=variables)
-        self._bound, self._abandoned_work, self._is_last_part = 0, 0, is_last
+        self._bound, self._other_work, self._is_last_part = 0, 0, is_last
 
     def finish(self) -> None:
         """Keep the winner's store, and free all else: writing it out takes as much memory again."""
@@ -83,11 +85,11 @@ class Portfolio:
     @property
     def work(self) -> int:
         """All that has been done on the present part."""
-        return self._abandoned_work + sum(run.work for run in self.runs)
+        return self._other_work + sum(run.work for run in self.runs)
 
     def abandon(self, run: Run) -> None:
         self._bound = max(self._bound, run.lower_bound())
-        self._abandoned_work += run.work
+        self._other_work += run.work
         self.runs.remove(run)
         run.close()
 

@@ -148,9 +148,7 @@ class _Rounds:
         """The favourite or the learner speeds up as its cache fills, so it leads unless one is far ahead."""
         is_for_learning = self.structure.is_projected or not self.is_narrow
         usual = self.learner if self.learner and is_for_learning else self.favourite
-        first = min(
-            filter(self.is_believed, self.entries), key=lambda entry: max(entry.forecasts), default=usual
-        )
+        first = min(filter(self.is_believed, self.entries), key=lambda entry: max(entry.forecasts))
         to_beat = min(_HORIZON * self.spent, min(usual.forecasts) / 2)
         is_ahead = max(first.forecasts) < to_beat
         return first if is_ahead or not self.is_running(usual) else usual

@@ -9,7 +9,11 @@ from reference_counters import d4_count
 
 import mddg
 from mddg._native.compiler import Rule
+from mddg.api.compile import compile_whole
 from mddg.compiler import driver
+from mddg.compiler.engine import Settings
+from mddg.compiler.limits import Limits
+from mddg.compiler.portfolio import strategy
 from mddg.compiler.topdown.plans import unranked_plan
 from mddg.compiler.topdown.structure import Structure
 
@@ -61,7 +65,21 @@ def test_small_formulas_have_the_solutions_of_their_truth_tables(heuristic, leng
 @pytest.mark.parametrize("seed", seeds(4, 40))
 def test_formulas_near_the_threshold_have_the_counts_of_d4(heuristic, seed, tmp_path):
     rng = random.Random(seed)
-    _, net = random_formula(rng, 150, rng.uniform(3.6, 4), tmp_path / "formula.cnf")
+    _, net = random_formula(rng, 150, rng.uniform(3.8, 4.1), tmp_path / "formula.cnf")
     diagram = mddg.compile(net, heuristic=heuristic, threads=1 + seed % 2)
     diagram.check()
     assert diagram.count() == d4_count((tmp_path / "formula.cnf").read_text(), tmp_path)
+
+
+@pytest.mark.parametrize("omitted", [(), ("learning",), ("look-ahead",)])
+def test_both_join_the_search_of_a_wide_formula_with_conflicts_unless_omitted(omitted, tmp_path, monkeypatch):
+    rules, enter = set(), strategy._Rounds.enter
+    monkeypatch.setattr(strategy._Rounds, "enter", lambda own, plan: rules.add(plan.rule) or enter(own, plan))
+    monkeypatch.setattr(strategy, "_FIRST_ROUND", 1000)
+    monkeypatch.setattr(strategy, "_NARROW", 20)
+    _, net = random_formula(random.Random(0), 170, 4.1, tmp_path / "formula.cnf")
+    with Limits(None, None, None) as limits:
+        diagram = compile_whole(net, None, "auto", Settings(omitted=frozenset(omitted)), limits)
+    assert diagram.count() == d4_count((tmp_path / "formula.cnf").read_text(), tmp_path)
+    assert (Rule.LEARNING in rules) == ("learning" not in omitted)
+    assert (Rule.LOOKAHEAD in rules) == ("look-ahead" not in omitted)

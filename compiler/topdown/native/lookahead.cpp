@@ -76,6 +76,7 @@ void Lookahead::read_clauses(std::span<const ItemId> items) {
     }
     const size_t before = literals_.size();
     bool is_satisfied = false;
+    // A Boolean network has only clauses, so a constraint's number is that of its clause.
     for (const ClauseLiteral& each : solver_.model().clauses()[item.id]) {
       is_satisfied |= each.is_true(domains);
       const Word domain = domains.word(each.word);
