@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _LEAST_WORK, _WORK_PER_ITEM = 500_000, 25
 # Its work before each stage that calls a SAT solver, and what each step of that stage may take.
 _STAGES = ((20_000_000, 20_000_000), (300_000_000, 100_000_000))
+# Its work before dynamic programming joins in, whose diagrams of clauses can be ten times as large.
+_WORK_ALONE = 20_000_000
 
 
 def compiled_in_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Portfolio | None:
@@ -48,7 +50,7 @@ def _after_stages(portfolio: Portfolio, unseen: NDArray[np.bool_]) -> Race | Non
     for before, work in _STAGES:
         if race is None or not is_mostly_clauses(race.portfolio.part.flat):
             break
-        if race.is_won_soon() or race.is_near_for_dp:
+        if race.is_won_soon() or race.is_near_for_dp or race.run_until(min(before, _WORK_ALONE)):
             break
         race.enter_other_engines()
         if race.run_until(before):
