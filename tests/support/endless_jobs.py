@@ -4,6 +4,8 @@ import functools
 import itertools
 import random
 import sys
+import threading
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +17,7 @@ import mddg
 from mddg.compiler.engine import Settings
 from mddg.compiler.limits import Limits
 from mddg.compiler.portfolio import choice
+from mddg.compiler.portfolio.pool import Pool
 from mddg.network.globals import Clauses
 
 
@@ -46,18 +49,26 @@ class Job:
 
     def struck_by(self, fault):
         """Within this, `fault` is called once with the `Limits`, at the third look at them from the stage."""
-        looks, plain = itertools.count(1), Limits.tick
+        looks, plain, plain_of_pool = itertools.count(1), Limits.tick, Pool.tick
+        # Only the calling thread looks at the limits, also while the stage is on another.
+        is_on_a_worker = threading.Event()
+
+        def is_in_stage():
+            return any(self._is_in_stage(frame) for frame, _ in traceback.walk_stack(sys._getframe()))
+
+        def tick_of_pool(pool):
+            if threading.current_thread() is not threading.main_thread() and is_in_stage():
+                is_on_a_worker.set()
+            plain_of_pool(pool)
 
         def tick(limits):
-            frame = sys._getframe()
-            while frame and not self._is_in_stage(frame):
-                frame = frame.f_back
-            if frame and next(looks) == 3:
+            if (is_on_a_worker.is_set() or is_in_stage()) and next(looks) == 3:
                 fault(limits)
             plain(limits)
 
         eager = functools.partial(Settings, solo=0)  # so that other threads start at once
-        return patched(self.changes | {"compiler.limits.Limits.tick": tick, "api.compile.Settings": eager})
+        ticks = {"compiler.limits.Limits.tick": tick, "compiler.portfolio.pool.Pool.tick": tick_of_pool}
+        return patched(self.changes | ticks | {"api.compile.Settings": eager})
 
     def _is_in_stage(self, frame):
         is_working = frame.f_code.co_name in ("advance", "take_turn", "sweep")
