@@ -121,8 +121,8 @@ def test_the_variable_of_a_group_is_not_estimated_to_follow_from_others(tmp_path
     cells = np.arange(1, 145).reshape(12, 12)
     clauses = [clause for line in [*cells, *cells.T] for clause in exactly_one(line.tolist())]
     flat = simplified(lower(network_of(clauses, 144, tmp_path))[0], np.ones(144, bool), lambda: None)
-    portfolio = portfolio_of(flat, Settings(), Limits(None, None, None))
-    assert order_for(portfolio.part).moves.sum() > 2**12
+    with Limits(None, None, None) as limits:
+        assert order_for(portfolio_of(flat, Settings(), limits).part).moves.sum() > 2**12
 
 
 def test_a_system_of_parity_constraints_is_counted_without_search(tmp_path):
