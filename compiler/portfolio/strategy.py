@@ -155,18 +155,16 @@ class _Rounds:
 
     def is_contender(self, entry: _Entry, leader: _Entry) -> bool:
         """Whether a run that is not the leader may yet win, and so deserves more than a token share."""
-        left = max(leader.forecasts)
+        left, is_new = max(leader.forecasts), entry.run.work == 0
         if entry.run.plan.rule is Rule.LOOKAHEAD:
             # Where it suits, its branches are even, so its forecast is soon both near and right.
-            return entry.run.work == 0 or max(entry.forecasts) < _HORIZON * self.spent
-        is_usual = entry is self.favourite or entry is self.learner
+            return is_new or max(entry.forecasts) < _HORIZON * self.spent
         if self.tree.cost > _HOPELESS:
-            if entry.run.work and not self.is_believed(entry):
-                return False
-            # No decomposition promises anything, so a run only drops out when the leader is close to its end
-            # and far ahead of it.
-            is_new = entry.run.work == 0
-            return is_new or left > _HORIZON * self.spent or min(entry.forecasts) < _HORIZON * left
+            # No decomposition promises anything, so a run that is believed only drops out when the leader is
+            # close to its end and far ahead of it.
+            has_a_chance = left > _HORIZON * self.spent or min(entry.forecasts) < _HORIZON * left
+            return is_new or (has_a_chance and self.is_believed(entry))
+        is_usual = entry is self.favourite or entry is self.learner
         return is_usual or max(entry.forecasts) < min(left, _HORIZON**2 * self.spent)
 
     def play(self, number: int, budget: int) -> None:

@@ -1,4 +1,5 @@
-// The clause that a conflict teaches, and which of those are kept.
+// The clause that a conflict teaches, and which of those are kept. Its glue, which times the restarts, is
+// from Audemard and Simon, "Predicting learnt clauses quality in modern SAT solvers", 2009.
 #include "compiler/sat/native/cdcl.hpp"
 
 namespace mddg::compiler {
